@@ -1,0 +1,3 @@
+from pipedrift_node.startup import run
+
+run()

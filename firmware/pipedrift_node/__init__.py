@@ -1,0 +1,3 @@
+"""The node's firmware. It is internal: other programs talk to a node over MQTT."""
+
+__all__: "list[str]" = []
