@@ -1,0 +1,3 @@
+from pipedrift.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Alert state, and notices that reach people."""

@@ -1,0 +1,1 @@
+"""Arrays in, results out: no I/O, no clock and no database."""

@@ -1,0 +1,52 @@
+"""The entry point: finds a command's module, and turns a user's mistake into a plain message."""
+
+import os
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Annotated
+
+import typer
+
+from pipedrift import __version__
+from pipedrift.cli import commands
+from pipedrift.errors import UserError
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"pipedrift {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Measure how rough a water main has become, and what that costs in pumping."""
+
+
+def _build(arguments: list[str]) -> typer.Typer:
+    app = typer.Typer(
+        callback=_options,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+    )
+    modules = [module.name for module in iter_modules(commands.__path__)]
+    # Only the command asked for is imported, so `analyze` does not wait for the web server.
+    asked = [name for name in modules if [name.rstrip("_").replace("_", "-")] == arguments[:1]]
+    for name in asked or modules:
+        app.add_typer(import_module(f"{commands.__name__}.{name}").app)
+    return app
+
+
+def main() -> None:
+    try:
+        _build(sys.argv[1:])(prog_name="pipedrift")
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (UserError, OSError) as error:
+        sys.exit(f"error: {error}")

@@ -1,0 +1,1 @@
+"""Readings in and out of the files that people have."""

@@ -1,0 +1,51 @@
+"""One segment's readings: what files and the journal produce and the analysis takes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Readings:
+    """Columns of equal length in SI units, in time order. NaN is a gap; None is no such column.
+
+    The loss comes as ``upstream`` and ``downstream``, as ``pressure_drop`` or as ``head_loss``.
+    """
+
+    flow: Floats  # m³/s
+    time: Floats | None = None  # Unix seconds at the end of each reading; None in a field test
+    duration: Floats | None = None  # seconds that each reading averages, where that is known
+    upstream: Floats | None = None  # Pa
+    downstream: Floats | None = None  # Pa
+    pressure_drop: Floats | None = None  # Pa, with the rise still to be taken off
+    head_loss: Floats | None = None  # metres of water, with the rise already out
+    temperature: Floats | None = None  # °C
+    flags: NDArray[np.int64] | None = None  # the bits in pipedrift_core.wire
+    # Pa: 95 % limit on the error in the drop that comes from taps on different clocks.
+    timing_error: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.flow)
+
+    def __getitem__(self, rows: slice | NDArray[np.bool_] | NDArray[np.intp]) -> Self:
+        return type(self)(**{name: column[rows] for name, column in self._columns().items()})
+
+    @classmethod
+    def concatenate(cls, parts: Sequence[Self]) -> Self:
+        """Join parts end to end, with gaps where a part lacks a column that another has."""
+        names = {name for part in parts for name in part._columns()} | {"flow"}
+        joined: dict[str, Any] = {}
+        for name in names:
+            gap = 0 if name == "flags" else np.nan
+            pieces = [part._columns().get(name, np.full(len(part), gap)) for part in parts]
+            joined[name] = np.concatenate(pieces) if pieces else np.empty(0)
+        return cls(**joined)
+
+    def _columns(self) -> dict[str, Any]:
+        columns = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: column for name, column in columns.items() if column is not None}

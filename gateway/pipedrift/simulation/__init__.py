@@ -1,0 +1,1 @@
+"""Simulated mains and boards for the demo and the tests. Nothing here is measured."""

@@ -1,0 +1,77 @@
+"""What every section of the site file is built from."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationInfo,
+    model_validator,
+)
+
+from pipedrift.units import Kind, parse_quantity
+from pipedrift_core import wire
+
+
+def suggest(given: str, known: Iterable[str]) -> str:
+    """Return the fix for a word that is not one of the known ones."""
+    choices = sorted(known)
+    if close := get_close_matches(given.lower(), choices, n=1, cutoff=0.7):
+        return f'did you mean "{close[0]}"?'
+    return f"use one of {', '.join(choices)}"
+
+
+class Section(BaseModel):
+    """A table of the site file. A key that it does not know is a mistake, never ignored."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        if isinstance(table, dict):
+            known = {field.alias or name for name, field in cls.model_fields.items()}
+            mistakes = [
+                f'unknown key "{key}": {suggest(key, known)}' for key in table if key not in known
+            ]
+            if mistakes:
+                raise ValueError("; ".join(mistakes))
+        return table
+
+
+def _check_name(value: str) -> str:
+    if not wire.is_name(value):
+        raise ValueError("use 1 to 64 letters, digits, dashes and underscores")
+    return value
+
+
+def _beside_site_file(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / path.expanduser()
+
+
+def _quantity(kind: Kind) -> BeforeValidator:
+    return BeforeValidator(partial(parse_quantity, kind=kind))
+
+
+def _parse_fraction(value: object) -> object:
+    return parse_quantity(value, "fraction") if isinstance(value, str) else value
+
+
+Name = Annotated[str, AfterValidator(_check_name)]
+SitePath = Annotated[Path, AfterValidator(_beside_site_file)]
+Length = Annotated[float, _quantity("length")]
+Pressure = Annotated[float, _quantity("pressure")]
+Flow = Annotated[float, _quantity("flow")]
+Volume = Annotated[float, _quantity("volume")]
+Temperature = Annotated[float, _quantity("temperature")]
+Duration = Annotated[float, _quantity("duration")]
+Power = Annotated[float, _quantity("power")]
+Percentage = Annotated[float, _quantity("fraction")]  # only "1 %": a bare 1 could mean either
+Fraction = Annotated[float, BeforeValidator(_parse_fraction)]  # 0.75 or "75 %"

@@ -1,0 +1,88 @@
+"""Reading the site file, and saying what is wrong with it."""
+
+import codecs
+import json
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from pipedrift.errors import UserError
+from pipedrift.site.model import Site
+
+_MOST_MISTAKES = 20
+_MAY_BE_SECRET = re.compile(r"url|password|token")
+
+
+def load_site(path: Path) -> Site:
+    text = read_site_text(path)
+    try:
+        tables = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise UserError(f"{path}: {error}{_syntax_hint(text, str(error))}") from None
+    return build_site(tables, folder=path.resolve().parent, origin=str(path))
+
+
+def read_site_text(path: Path) -> str:
+    """Return the file's text, as any editor on any system may have saved it."""
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise UserError(
+            f"cannot read the site file {path}: {error.strerror}. `pipedrift init` writes one"
+        ) from None
+    utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = raw.decode("utf-16" if utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = raw.decode("cp1252", errors="replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def build_site(tables: dict[str, Any], folder: Path = Path(), origin: str = "site") -> Site:
+    """Return the site that these tables describe. Its paths are relative to ``folder``."""
+    try:
+        return Site.model_validate(tables, context={"folder": folder})
+    except ValidationError as error:
+        mistakes = [_describe(detail, tables) for detail in error.errors()[:_MOST_MISTAKES]]
+        raise UserError("\n".join(f"{origin}: {mistake}" for mistake in mistakes)) from None
+
+
+def _syntax_hint(text: str, message: str) -> str:
+    found = re.search(r"at line (\d+)", message)
+    line = text.split("\n")[int(found[1]) - 1] if found else ""
+    if re.search("[\u201c\u201d\u201e\u2018\u2019]", line):
+        return '. Replace the curly quotes with straight ones (")'
+    if "\\" in line:
+        return ". Write a path with forward slashes, or in 'single quotes'"
+    if re.search(r"=\s*-?\d+,\d", line):
+        return ". Write decimals with a point"
+    return '. Each line is key = value, with text and quantities in quotes: length = "2000 m"'
+
+
+def _describe(detail: ErrorDetails, tables: dict[str, Any]) -> str:
+    place = _place(detail["loc"], tables)
+    value = detail["input"]
+    if detail["type"] == "missing":
+        return f"{place} is missing: add it"
+    if detail["type"] == "tuple_type" and isinstance(value, dict):
+        return f"{place} may repeat, so it takes double brackets: write [[{place}]]"
+    if detail["type"] == "model_type":
+        return f"{place} is a table: write [{place}] once, with its keys on the lines below"
+    fix = detail["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
+    if not isinstance(value, dict | list) and not _MAY_BE_SECRET.search(str(detail["loc"][-1:])):
+        place += f" = {json.dumps(value, default=str, ensure_ascii=False)}"
+    return f"{place}: {fix}" if place else fix
+
+
+def _place(location: tuple[int | str, ...], tables: dict[str, Any]) -> str:
+    """Turn ("segment", 0, "accuracy", "flow") into 'segment "north", accuracy.flow'."""
+    if len(location) < 2 or not isinstance(location[1], int):
+        return ".".join(map(str, location))
+    entry = tables[str(location[0])][location[1]]
+    name = f'"{entry["id"]}"' if isinstance(entry, dict) and "id" in entry else location[1] + 1
+    keys = ".".join(map(str, location[2:]))
+    return f"{location[0]} {name}" + (f", {keys}" if keys else "")

@@ -1,0 +1,1 @@
+"""The journal on disk and the InfluxDB archive that it feeds."""
