@@ -1,0 +1,1 @@
+"""The MQTT broker: the built-in one, who may use it, and the same rules for Mosquitto."""

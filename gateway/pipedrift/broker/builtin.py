@@ -1,0 +1,149 @@
+"""The built-in broker: a nats-server that is kept running, and that dies with this process."""
+
+import json
+import logging
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections import deque
+from contextlib import suppress
+from pathlib import Path
+
+from pipedrift.broker import guardian
+from pipedrift.broker.accounts import all_accounts, nodes_folder
+from pipedrift.broker.certificates import ensure_certificates
+from pipedrift.broker.nats import find_nats_server, nats_config
+from pipedrift.errors import UserError
+from pipedrift.secrets import write_private
+from pipedrift.site.mqtt import Address, Mqtt
+
+_log = logging.getLogger(__name__)
+_WATCH_S = 0.5
+_RETRY_S = 2.0
+_PORT_WAIT_S = 3.0  # the broker of a gateway that was just killed may still hold the port
+
+
+class BuiltInBroker:
+    def __init__(self, mqtt: Mqtt, folder: Path) -> None:
+        self._program = find_nats_server()
+        self._mqtt = mqtt
+        self._config = folder / "nats.json"
+        self._store = folder / "store"
+        uses_tls = mqtt.node_url is not None and mqtt.node_url.tls
+        self._certificates = ensure_certificates(mqtt) if uses_tls else None
+        self._listen = _claim(mqtt.listen)
+        self._stopping = threading.Event()
+        self._server = self._start()
+        self._supervisor = threading.Thread(target=self._supervise, name="broker", daemon=True)
+        self._supervisor.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._supervisor.join()
+        self._server.stop()
+
+    def _start(self) -> "_Server":
+        # Nodes keep every record until the gateway has it, so nothing in the store matters,
+        # and a store damaged by a power cut must not keep the broker down.
+        shutil.rmtree(self._store, ignore_errors=True)
+        self._write_config()
+        return _Server([self._program, "--config", str(self._config)])
+
+    def _write_config(self) -> None:
+        self._passwords_seen = self._passwords_changed()
+        accounts = all_accounts(self._mqtt)
+        config = nats_config(self._listen, accounts, self._certificates, self._store)
+        write_private(self._config, json.dumps(config, indent=1, ensure_ascii=False))
+
+    def _passwords_changed(self) -> int:
+        folder = nodes_folder(self._mqtt)
+        return folder.stat().st_mtime_ns if folder.exists() else 0
+
+    def _supervise(self) -> None:
+        while not self._stopping.wait(_WATCH_S):
+            try:
+                if self._server.failed.is_set():
+                    _log.warning("the built-in broker failed: starting it again")
+                    self._server.stop()
+                    self._server = self._start()
+                elif self._passwords_changed() != self._passwords_seen:
+                    self._write_config()
+                    self._server.reload()
+            except (UserError, OSError) as error:
+                _log.error("built-in broker: %s", error)
+                self._passwords_seen = -1
+                self._stopping.wait(_RETRY_S)
+
+
+class _Server:
+    """One run of nats-server."""
+
+    def __init__(self, command: list[str]) -> None:
+        self.failed = threading.Event()
+        self._settled = threading.Event()
+        self._last_lines: deque[str] = deque(maxlen=1)
+        self._process = subprocess.Popen(
+            [sys.executable, "-I", "-S", guardian.__file__, *command],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            start_new_session=True,  # Ctrl-C is for the gateway, which stops the broker last
+        )
+        threading.Thread(target=self._follow_log, name="broker-log", daemon=True).start()
+        self._settled.wait()
+        if self.failed.is_set():
+            self.stop()
+            raise UserError(f"the built-in broker did not start: {''.join(self._last_lines)}")
+
+    def reload(self) -> None:
+        assert self._process.stdin
+        os.write(self._process.stdin.fileno(), b"\n")
+
+    def stop(self) -> None:
+        assert self._process.stdin
+        self._process.stdin.close()
+        self._process.wait()
+
+    def _follow_log(self) -> None:
+        assert self._process.stderr
+        with self._process.stderr as output:
+            for raw in output:
+                self._note(raw.decode(errors="replace").strip())
+        self.failed.set()
+        self._settled.set()
+
+    def _note(self, line: str) -> None:
+        self._last_lines.append(line)
+        if line.endswith("[INF] Server is ready"):
+            self._settled.set()
+        elif "[ERR]" in line:
+            _log.warning("built-in broker: %s", line.partition("[ERR] ")[2])
+
+
+def running_port(folder: Path) -> int | None:
+    """Return the port on which a built-in broker with this folder last listened."""
+    with suppress(OSError, ValueError, KeyError):
+        config = json.loads((folder / "nats.json").read_bytes())
+        return int(config["mqtt"]["listen"].rpartition(":")[2])
+    return None
+
+
+def _claim(listen: Address) -> Address:
+    """Return the address once it is free, with port 0 replaced by a real one."""
+    family = socket.AF_INET6 if ":" in listen.host else socket.AF_INET
+    deadline = time.monotonic() + _PORT_WAIT_S
+    while True:
+        try:
+            with socket.create_server((listen.host, listen.port), family=family) as probe:
+                return listen._replace(port=probe.getsockname()[1])
+        except OSError as error:
+            if time.monotonic() > deadline:
+                raise UserError(
+                    f"the built-in broker cannot listen on {listen.authority}: {error.strerror}. "
+                    'Change "listen" under [mqtt], or give the "url" of a broker that runs there'
+                ) from None
+            time.sleep(0.1)

@@ -1,0 +1,67 @@
+"""nats-server as an MQTT broker: where it is, and its configuration."""
+
+import os
+import shutil
+import sysconfig
+from pathlib import Path
+from typing import Any
+
+from pipedrift.broker.accounts import MAX_PACKET_BYTES, Account
+from pipedrift.broker.certificates import Certificates
+from pipedrift.errors import UserError
+from pipedrift.site.mqtt import Address
+
+_HANDSHAKE_S = 30  # the default of 2 s is too short for a microcontroller on a weak link
+
+
+def find_nats_server() -> str:
+    # A virtual environment need not be on PATH.
+    folders = os.pathsep.join((sysconfig.get_path("scripts"), os.environ.get("PATH", "")))
+    if found := shutil.which("nats-server", path=folders):
+        return found
+    raise UserError(
+        "the built-in broker (nats-server) is not available on this machine. Install Mosquitto, "
+        'put url = "mqtt://127.0.0.1:1883" under [mqtt] in the site file, and run '
+        "`pipedrift mosquitto` for its password and access files"
+    )
+
+
+def nats_config(
+    listen: Address, accounts: list[Account], certificates: Certificates | None, store: Path
+) -> dict[str, Any]:
+    """Return the configuration, which nats-server reads as JSON."""
+    mqtt: dict[str, Any] = {"listen": listen.authority}
+    if certificates:
+        mqtt["tls"] = {
+            "cert_file": str(certificates.broker),
+            "key_file": str(certificates.broker_key),
+            "timeout": _HANDSHAKE_S,
+        }
+    return {
+        "server_name": "pipedrift",
+        "listen": "127.0.0.1:-1",  # NATS's own port cannot be turned off, but nobody may use it
+        "logtime": False,
+        "max_payload": MAX_PACKET_BYTES,
+        "jetstream": {"store_dir": str(store)},
+        "mqtt": mqtt,
+        "authorization": {"timeout": _HANDSHAKE_S, "users": [_user(a) for a in accounts]},
+    }
+
+
+def _user(account: Account) -> dict[str, Any]:
+    return {
+        "user": account.username,
+        "password": account.password,
+        "allowed_connection_types": ["MQTT"],
+        "permissions": {
+            "publish": _permission(account.publishes),
+            "subscribe": _permission(account.subscribes),
+        },
+    }
+
+
+def _permission(topics: tuple[str, ...]) -> dict[str, list[str]]:
+    subjects = [topic.replace("/", ".").replace("#", ">") for topic in topics]
+    # In MQTT "a/#" also matches "a", and NATS checks that subscription separately.
+    subjects += [subject.removesuffix(".>") for subject in subjects if subject.endswith(".>")]
+    return {"allow": subjects} if subjects else {"deny": [">"]}  # an empty list would allow all
