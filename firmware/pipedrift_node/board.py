@@ -1,0 +1,77 @@
+"""What the firmware needs from hardware. Only type checkers import this; it is not installed.
+
+No method may wait for the network, or take longer than about a tenth of a second.
+"""
+
+from typing import Any, NoReturn, Protocol
+
+Json = dict[str, Any]
+
+
+class Adc(Protocol):
+    """Input 0 is p1 or dp, input 1 is p2, and input 2 is the transducers' divided 5 V supply."""
+
+    volts_per_count: float
+    full_scale: int  # the count at which the converter clips
+
+    def read(self, channel: int) -> int:
+        """Return the counts of one new conversion. Raise OSError for an absent or faulty chip."""
+
+
+class Meter(Protocol):
+    def read(self) -> tuple[int, int]:
+        """Return the pulses so far, modulo 2**30, and ``ticks_ms`` at the latest of them.
+
+        The two belong together. Flow is as good as that time: 0.2 % of a minute is 120 ms.
+        """
+
+
+class Thermometer(Protocol):
+    def read(self) -> float | None:
+        """Return the last conversion in °C and start the next. Calls are a second or more apart.
+
+        Return None while there is none yet. Raise OSError for no sensor or a false value.
+        """
+
+
+class Board(Protocol):
+    name: str
+
+    def ticks_ms(self) -> int:
+        """Return a millisecond counter that wraps at 2**30."""
+
+    def idle(self, ms: int, awaiting_reply: bool) -> None:
+        """Sleep for ``ms``, or for no more than 10 ms while the network owes a reply."""
+
+    def set_rtc(self, utc: tuple[int, ...]) -> None:
+        """Set the calendar that TLS checks certificates by, from a ``time.gmtime`` tuple."""
+
+    def start_watchdog(self) -> None:
+        """Reset the board whenever 8 s pass without ``feed_watchdog``."""
+
+    def feed_watchdog(self) -> None:
+        """Do nothing if the watchdog was not started."""
+
+    def reset(self) -> NoReturn: ...
+
+    def reset_cause(self) -> str:
+        """Return "power", "watchdog" or "other"."""
+
+    def open_adc(self, hardware: Json) -> Adc:
+        """Like the other ``open`` methods, succeed even if the part is absent."""
+
+    def open_meter(self, hardware: Json) -> Meter: ...
+
+    def open_thermometer(self) -> Thermometer: ...
+
+    def radio_on(self, wifi: Json) -> None:
+        """Start to join the network, with power saving off. It may be called again to retry."""
+
+    def radio_off(self) -> None: ...
+
+    def radio_connected(self) -> bool: ...
+
+    def signal_dbm(self) -> int | None: ...
+
+    def dns_server(self) -> tuple[str, int]:
+        """Return the address and port of the network's name server."""
