@@ -1,9 +1,11 @@
 """Who may log in to the broker, and to which topics each is confined."""
 
+import logging
 import secrets
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from pipedrift.errors import UserError
 from pipedrift.secrets import read_private, read_secret, write_private
 from pipedrift.site.mqtt import Mqtt
 from pipedrift_core import wire
@@ -14,6 +16,7 @@ READER_USER = "pipedrift.reader"
 PASSWORD_VARIABLE = "PIPEDRIFT_MQTT_PASSWORD"
 MAX_PACKET_BYTES = 1024 * 1024
 
+_log = logging.getLogger(__name__)
 _EVERY_TOPIC = ("pipedrift/#",)
 
 
@@ -27,8 +30,13 @@ class Account:
 
 def all_accounts(mqtt: Mqtt) -> list[Account]:
     reader = Account(READER_USER, _password(mqtt.secrets / "reader.password"), (), _EVERY_TOPIC)
-    nodes = [_node_account(node, read_private(_node_file(mqtt, node))) for node in admitted(mqtt)]
-    return [gateway_account(mqtt), reader, *nodes]
+    accounts = [gateway_account(mqtt), reader]
+    for node in admitted(mqtt):
+        try:
+            accounts.append(_node_account(node, node_password(mqtt, node)))
+        except UserError as error:  # one bad file must not hold up another node's revocation
+            _log.warning('node "%s" is locked out: %s', node, error)
+    return accounts
 
 
 def gateway_account(mqtt: Mqtt) -> Account:
@@ -47,7 +55,16 @@ def admit(mqtt: Mqtt, node: str) -> str:
     return _password(_node_file(mqtt, node))
 
 
+def node_password(mqtt: Mqtt, node: str) -> str:
+    if not _node_file(mqtt, node).exists():
+        raise UserError(f'node "{node}" has no password: run `pipedrift node add {node}`')
+    return read_private(_node_file(mqtt, node))
+
+
 def revoke(mqtt: Mqtt, node: str) -> None:
+    known = admitted(mqtt)
+    if node not in known:
+        raise UserError(f'node "{node}" has no password. These have: {", ".join(known) or "none"}')
     _node_file(mqtt, node).unlink()
 
 
