@@ -1,12 +1,40 @@
 """``[tariff]``: what a kilowatt-hour costs."""
 
-from typing import Annotated
+from datetime import time
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from pipedrift.site.fields import Section
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+
+
+class Period(Section):
+    """Hours of the site's local day with their own price. Equal ends mean the whole day."""
+
+    start: time = time(0)
+    end: time = time(0)
+    days: Annotated[tuple[Weekday, ...], Field(min_length=1)] = WEEKDAYS
+    price_per_kwh: Annotated[float, Field(ge=0)]
+
+    @model_validator(mode="after")
+    def _check_times(self) -> Self:
+        for moment in (self.start, self.end):
+            if moment.minute % 30 or moment.second or moment.microsecond or moment.tzinfo:
+                raise ValueError('write "start" and "end" as local half hours, like "22:30"')
+        return self
 
 
 class Tariff(Section):
     currency: str = ""
     price_per_kwh: Annotated[float, Field(ge=0)] | None = None
+    co2_kg_per_kwh: Annotated[float, Field(ge=0, le=2)] | None = None
+    periods: tuple[Period, ...] = Field(default=(), alias="period")
+
+    @model_validator(mode="after")
+    def _check_other_hours(self) -> Self:
+        if self.periods and self.price_per_kwh is None:
+            raise ValueError('add "price_per_kwh" for the hours outside every [[tariff.period]]')
+        return self

@@ -1,0 +1,29 @@
+"""Roughness of new pipes. Names are exact: a near match could be a different wall."""
+
+from typing import Literal, NamedTuple
+
+PipeKind = Literal["cast-iron", "steel", "cement-lined"]
+
+
+class Material(NamedTuple):
+    roughness: float  # m
+    source: str
+    pipe_kind: PipeKind | None = None  # where Nguyen's ageing model covers it
+
+
+_EPANET = "EPANET 2.2 manual, table 3.2"
+_MODELICA = "Modelica Standard Library, after Idelchik 1994 and Miller 1990"
+_PLASTIC = Material(0.0015e-3, _EPANET)
+
+MATERIALS = {
+    "asbestos-cement": Material(0.015e-3, "Foster 1968"),
+    "cast-iron": Material(0.26e-3, _EPANET, "cast-iron"),
+    "cement-lined": Material(0.1e-3, _MODELICA, "cement-lined"),
+    "concrete": Material(0.3e-3, _EPANET),
+    "copper": Material(0.0025e-3, _MODELICA),
+    "galvanized-iron": Material(0.15e-3, _EPANET),
+    "hdpe": _PLASTIC,
+    "plastic": _PLASTIC,
+    "pvc": _PLASTIC,
+    "steel": Material(0.046e-3, _EPANET, "steel"),
+}
