@@ -31,9 +31,9 @@ TEMP_FAULT = 16
 APPROXIMATE_TIME = 32
 THINNED = 64  # neighbouring records were given up to make room in the node's flash
 
-# A record's optional numbers. Pressures are in Pa, q in m³/s, temp in °C and k in m.
+# A record's optional numbers. Pressures are in Pa, q in m³/s, temp in °C, k in m, t_err in s.
 MEASUREMENTS = (
-    "p1", "p2", "dp", "q", "temp", "f", "re", "k",
+    "p1", "p2", "dp", "q", "temp", "f", "re", "k", "t_err",
     "p1_sd", "p1_min", "p1_max", "p2_sd", "p2_min", "p2_max", "dp_sd", "dp_min", "dp_max",
 )  # fmt: skip
 
