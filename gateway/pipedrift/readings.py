@@ -28,6 +28,7 @@ class Readings:
     flags: NDArray[np.int64] | None = None  # the bits in pipedrift_core.wire
     # Pa: 95 % limit on the error in the drop that comes from taps on different clocks.
     timing_error: Floats | None = None
+    flow_imbalance: Floats | None = None  # m³/s, upstream minus downstream meter, if both exist
 
     def __len__(self) -> int:
         return len(self.flow)

@@ -19,6 +19,7 @@ class NodeRecords:
     dp: Floats
     flow: Floats
     temperature: Floats
+    time_error: Floats  # seconds: the node's own bound on the error of its clock
     flags: NDArray[np.int64]
 
     def __len__(self) -> int:
