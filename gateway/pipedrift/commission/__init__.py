@@ -1,0 +1,1 @@
+"""From the site file to a working node: settings, install, check and zero."""

@@ -1,0 +1,132 @@
+"""The site file's view of a node, as the settings that its firmware reads."""
+
+import hashlib
+import json
+import time
+from typing import Any
+
+from pipedrift.broker.accounts import node_password
+from pipedrift.errors import UserError
+from pipedrift.site.fields import suggest
+from pipedrift.site.model import Site
+from pipedrift.site.mqtt import Address
+from pipedrift.site.node import Meter, Node, Transducer
+from pipedrift_node import settings as firmware_settings
+
+Json = dict[str, Any]
+
+
+def find_node(site: Site, node_id: str) -> Node:
+    """Return a node whose sensors the site file describes."""
+    nodes = {node.id: node for node in site.nodes}
+    if node_id not in nodes:
+        others = f"{suggest(node_id, nodes)} " if nodes else ""
+        raise UserError(f'no [[node]] has id "{node_id}": {others}(`pipedrift node add` adds one)')
+    if not nodes[node_id].has_sensors:
+        raise UserError(
+            f'node "{node_id}" has no sensors in the site file. Under its [[node]], add lines '
+            'like p1 = { high = "10 bar" } and meter = { pulse = "100 L" }'
+        )
+    return nodes[node_id]
+
+
+def node_address(site: Site) -> Address:
+    """Return where nodes find the broker."""
+    address = site.mqtt.node_url or next((s for s in site.mqtt.servers if not s.is_loopback), None)
+    if address is None:
+        listen = 'listen = "0.0.0.0:8883" and ' if site.mqtt.is_built_in else ""
+        raise UserError(
+            f"nodes cannot reach the broker. Under [mqtt], add {listen}"
+            'node_url = "mqtts://HOST:8883", where HOST is the broker\'s address on their network'
+        )
+    if ":" in address.host or address.host.endswith(".local"):
+        raise UserError(f'nodes cannot look up {address.host}: give "node_url" an IPv4 address')
+    return address
+
+
+def board_settings(site: Site, node: Node, wifi_password: str) -> Json:
+    """Return the content of the board's settings.json, which its firmware will accept."""
+    broker = node_address(site)
+    settings = {
+        "v": firmware_settings.VERSION,
+        "node": node.id,
+        "time": int(time.time()),
+        "wifi": _given(ssid=node.wifi, password=wifi_password, country=node.wifi_country),
+        "broker": {
+            "host": broker.host,
+            "port": broker.port,
+            "tls": broker.tls,
+            "user": node.id,
+            "password": node_password(site.mqtt, node.id),
+        },
+        "hardware": hardware_settings(node),
+        "measure": measure_settings(site, node),
+    }
+    try:
+        firmware_settings.check(settings)
+    except ValueError as error:
+        raise UserError(f'node "{node.id}" would refuse its settings: {error}') from None
+    return settings
+
+
+def hardware_settings(node: Node) -> Json:
+    """Return the part that only an install can change."""
+    meter = node.meter
+    debounce_ms = round(meter.debounce * 1000) if meter and meter.debounce else None
+    return _given(
+        adc=node.adc,
+        meter=meter.kind if meter else "none",
+        low_ms=debounce_ms,
+        high_ms=debounce_ms,
+        thermometer=node.thermometer,
+    )
+
+
+def measure_settings(site: Site, node: Node) -> Json:
+    """Return the part that can be sent over MQTT, with a revision that names its content."""
+    measure = _given(
+        interval_s=round(node.interval),
+        steady_pa=node.steady_pressure,
+        steady_flow=node.steady_flow,
+        flow=_flow(node.meter) if node.meter else None,
+        pipe=_pipe(site, node),
+        **{channel: _tap(sensor) for channel, sensor in node.transducers.items()},
+    )
+    digest = hashlib.sha256(json.dumps(measure, sort_keys=True).encode())
+    return {"revision": digest.hexdigest()[:8], **measure}
+
+
+def _tap(sensor: Transducer) -> Json:
+    return _given(
+        signal=sensor.signal,
+        low=sensor.low,
+        high=sensor.high,
+        zero=sensor.zero,
+        shunt_ohm=sensor.shunt_ohms,
+        divider=sensor.divider,
+        margin=sensor.margin,
+    )
+
+
+def _flow(meter: Meter) -> Json:
+    stop_s = round(meter.stop_after) if meter.stop_after else None
+    return _given(m3_per_pulse=meter.pulse, offset=meter.offset, stop_s=stop_s)
+
+
+def _pipe(site: Site, node: Node) -> Json | None:
+    """A node can work out friction only where both taps and the meter are its own."""
+    segment = next((s for s in site.segments_by_node[node.id] if s.node == node.id), None)
+    if segment is None:
+        return None
+    return _given(
+        length=segment.length,
+        diameter=segment.diameter,
+        rise=segment.rise,
+        minor_loss=segment.minor_loss,
+        temperature=segment.temperature,
+    )
+
+
+def _given(**values: object) -> Json:
+    """Leave out what the site file leaves to the firmware's defaults."""
+    return {key: value for key, value in values.items() if value is not None}
