@@ -1,0 +1,1 @@
+"""Sensors and counters. Each is handed its bus or pin, so none touches hardware on import."""
