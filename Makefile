@@ -1,8 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+# Stubs of the oldest MicroPython that a node may run. They replace the standard library and
+# clash with each other, so each port gets a folder of its own.
+STUBS := .venv/stubs-1.26
 
-.PHONY: demo test lint lock install
+.PHONY: demo test test-board lint lint-firmware lock install
 
 demo: $(READY)
 	@exec $(BIN)/pipedrift demo
@@ -10,10 +13,26 @@ demo: $(READY)
 test: $(READY)
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
-lint: $(READY)
+test-board: $(READY)
+	@test -f "$(IMAGE)" || { echo "IMAGE must name a MicroPython .uf2 for the RP2040: see docs/emulator.md" >&2; exit 2; }
+	PIPEDRIFT_BOARD_IMAGE="$(IMAGE)" $(BIN)/pytest tests/board --verbose --capture=no
+
+lint: $(READY) lint-firmware
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+check-port = MYPYPATH=$(STUBS)/$(1):shared_core $(BIN)/mypy --config-file firmware/mypy.ini \
+	--custom-typeshed-dir $(STUBS)/$(1) --cache-dir .mypy_cache/$(2) --platform $(2) --exclude '$(3)'
+
+lint-firmware: $(STUBS)/rp2-rpi-pico-w/.installed $(STUBS)/esp32/.installed
+	$(call check-port,rp2-rpi-pico-w,rp2,boards/esp)
+	$(call check-port,esp32,esp32,boards/pico|pio_counter)
+
+$(STUBS)/%/.installed: | $(READY)
+	$(BIN)/python -m pip install --quiet --upgrade --no-deps --target $(@D) \
+		micropython-$*-stubs==1.26.0.post1 micropython-stdlib-stubs==1.26.0.post3
+	@touch $@
 
 install: $(READY)
 

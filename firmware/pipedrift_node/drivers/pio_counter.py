@@ -2,7 +2,7 @@
 
 # The assembler lends its instructions to the program as globals.
 # ruff: noqa: F821
-# mypy: disable-error-code="name-defined"
+# mypy: disable-error-code="name-defined, call-overload"
 
 import rp2
 from micropython import const
@@ -57,4 +57,5 @@ class PioCounter:
 
     def count(self) -> int:
         self._machine.exec(_IN_X_16)
-        return -self._machine.get() & 0xFFFF
+        counted_down: int = self._machine.get()
+        return -counted_down & 0xFFFF
