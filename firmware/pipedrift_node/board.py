@@ -19,10 +19,10 @@ class Adc(Protocol):
 
 
 class Meter(Protocol):
-    def read(self) -> tuple[int, int]:
-        """Return the pulses so far, modulo 2**30, and ``ticks_ms`` at the latest of them.
+    def read(self) -> tuple[int, int, int]:
+        """Return the number of the latest timed pulse, its ``ticks_ms``, and the pulses so far.
 
-        The two belong together. Flow is as good as that time: 0.2 % of a minute is 120 ms.
+        All wrap at 2**30. A pulse during a flash write or a TLS step is counted but not timed.
         """
 
 
@@ -32,6 +32,14 @@ class Thermometer(Protocol):
 
         Return None while there is none yet. Raise OSError for no sensor or a false value.
         """
+
+
+class Stream(Protocol):
+    """A socket that does not block: reading and writing return None when they would."""
+
+    def read(self, size: int, /) -> bytes | None: ...
+
+    def write(self, data: bytes, /) -> int | None: ...
 
 
 class Board(Protocol):

@@ -24,7 +24,7 @@ _TAP = {
     "zero": (0.0, -4e6, 4e6),
     "shunt_ohm": (120.0, 10.0, 1000.0),
     "divider": (0.5, 0.1, 1.0),
-    "margin": (0.03, 0.0, 0.1),
+    "margin": (0.03125, 0.0, 0.1),
 }
 _MEASURE = {
     "revision": "",
@@ -66,8 +66,8 @@ _SETTINGS = {
     "hardware": {
         "adc": ("ads1115", "onchip"),
         "meter": ("reed", "fast", "none"),
-        "low_ms": (20, 1, 5000),
-        "high_ms": (20, 1, 5000),
+        "low_ms": (20, 1, 250),
+        "high_ms": (20, 1, 250),
         "thermometer": False,
     },
     "measure": _MEASURE,

@@ -1,0 +1,112 @@
+"""Opens a stream to the broker in steps that never block: WiFi, DNS, TCP, TLS."""
+
+import errno
+import select
+import socket
+
+from . import dns
+from .clock import calendar
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+    from typing import Any
+
+    from .board import Board, Json, Stream
+    from .clock import Clock
+
+CA_FILE = "ca.pem"
+_RESEND_DNS_MS = 2000
+_RESENDS_DNS = 3
+_LEAP_S = 30 * 86400
+
+
+class Dialer:
+    def __init__(self, board: "Board", clock: "Clock", settings: "Json") -> None:
+        self._board = board
+        self._clock = clock
+        self._wifi = settings["wifi"]
+        self._broker = settings["broker"]
+        self._address = self._broker["host"]
+        self._open: list[Any] = []
+        self._tls: Any = None
+        self._calendar_lead_s = 0
+
+    def dial(self) -> "Generator[str, None, Stream]":
+        """Yield the name of each step while it waits, and return the stream."""
+        if not self._board.radio_connected():
+            self._board.radio_on(self._wifi)
+        while not self._board.radio_connected():
+            yield "WiFi"
+        if not dns.is_address(self._broker["host"]):
+            try:
+                yield from self._look_up()
+            except (OSError, ValueError):
+                if not dns.is_address(self._address):  # else the last one is worth a try
+                    raise
+        stream: Stream = self._connect(socket.SOCK_STREAM, self._address, self._broker["port"])
+        poller = select.poll()
+        poller.register(stream, select.POLLOUT)
+        while not poller.poll(0):
+            yield "TCP"
+        return self._secure(stream) if self._broker["tls"] else stream
+
+    def hang_up(self, error: str = "") -> None:
+        while self._open:
+            try:
+                self._open.pop().close()
+            except OSError:
+                pass  # it was broken already
+        # A node that was off while the broker's certificate was renewed must get past its start
+        # date to learn the time. A later calendar never makes an expired certificate pass.
+        if "in the future" in error:
+            self._calendar_lead_s += _LEAP_S
+        elif "expired" in error:
+            self._calendar_lead_s = 0
+
+    def _look_up(self) -> "Generator[str, None, None]":
+        server = self._connect(socket.SOCK_DGRAM, *self._board.dns_server())
+        asked = dns.question(self._broker["host"])
+        for _ in range(_RESENDS_DNS):
+            server.send(asked)
+            until_ms = self._clock.uptime_ms() + _RESEND_DNS_MS
+            while self._clock.uptime_ms() < until_ms:
+                yield "DNS"
+                try:
+                    self._address = dns.address_in(server.recv(512), asked)
+                    return
+                except OSError as error:
+                    if error.errno != errno.EAGAIN:
+                        raise
+        raise OSError("no reply from the name server")
+
+    def _connect(self, kind: int, address: str, port: int) -> "Any":
+        self.hang_up()
+        connection = socket.socket(socket.AF_INET, kind)
+        self._open.append(connection)
+        connection.setblocking(False)
+        try:
+            connection.connect(socket.getaddrinfo(address, port)[0][-1])  # numeric: no look-up
+        except OSError as error:
+            if error.errno != errno.EINPROGRESS:
+                raise
+        return connection
+
+    def _secure(self, stream: "Stream") -> "Stream":
+        if self._tls is None:
+            import ssl
+
+            context: Any = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+            context.verify_mode = ssl.CERT_REQUIRED  # MicroPython starts with it off
+            context.load_verify_locations(CA_FILE)
+            self._tls = context
+        lead_s = 0 if self._clock.is_set else self._calendar_lead_s
+        self._board.set_rtc(calendar(self._clock.unix_s(self._clock.uptime_ms()) + lead_s))
+        # Left to itself the handshake has no deadline. Deferred, reads and writes drive it.
+        secured: Stream = self._tls.wrap_socket(
+            stream,
+            server_hostname=self._broker["server_name"] or self._broker["host"],
+            do_handshake_on_connect=False,
+        )
+        self._open.append(secured)
+        return secured

@@ -1,0 +1,166 @@
+"""The records that the gateway has not yet acknowledged, in files of fixed-size slots.
+
+A file named FORMAT-LOG-FIRST-STRIDE holds the records FIRST, FIRST + STRIDE and so on. The names
+are the only index, so there is none to fall out of step in a power cut. The newest file is never
+deleted: the log's id and its next sequence number live and die with it.
+"""
+
+import os
+from binascii import hexlify
+
+from pipedrift_core.wire import THINNED
+
+from . import slots
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from .board import Json
+
+    Segment = tuple[int, int]  # first sequence number, stride
+
+FORMAT = "1"
+SLOTS = 430  # a file fills four 4 KiB blocks, less littlefs's pointers
+# Room for the next file and for thinning, with two blocks over for littlefs and the node's state.
+_RESERVE_BYTES = 10 * 4096
+
+
+class FlashLog:
+    def __init__(self, folder: str) -> None:
+        self._folder = folder
+        self.id = hexlify(os.urandom(4)).decode()
+        self.last_seq = 0
+        self.thinned = 0  # records given up since the owner last cleared this
+        try:
+            os.mkdir(folder)
+        except OSError:
+            pass  # it exists, or listing it will say what is wrong
+        self._scan()
+
+    def append(self, record: "Json") -> int:
+        """Write a record through to flash, and return its sequence number."""
+        try:
+            if self.last_seq + 1 >= _end(self._segments[-1]):
+                self._make_room()
+                self._add_segment(self.last_seq + 1)
+            with open(self._path(self._segments[-1]), "ab") as file:
+                torn = -file.seek(0, 2) % slots.SIZE
+                file.write(bytes(torn) + slots.pack(self.last_seq + 1, record))
+        except OSError:
+            self._scan()
+            self._make_room()
+            raise
+        self.last_seq += 1
+        return self.last_seq
+
+    def read(self, after_seq: int, count: int) -> "list[Json]":
+        """Return up to ``count`` sound records that follow a sequence number."""
+        records: list[Json] = []
+        for segment in self._segments:
+            first, stride = segment
+            index = max((after_seq - first) // stride + 1, 0)
+            while index < SLOTS and len(records) < count:
+                wanted = min(count - len(records), SLOTS - index)
+                found = list(self._slots(segment, index, wanted))
+                for slot in found:
+                    record = slots.unpack(first + index * stride, slot)
+                    index += 1
+                    if record:
+                        record["flags"] |= THINNED if stride > 1 else 0
+                        records.append(record)
+                if len(found) < wanted:
+                    break
+        return records
+
+    def release(self, through_seq: int) -> None:
+        """Delete the files that hold nothing after a sequence number."""
+        while len(self._segments) > 1:
+            if _end(self._segments[0]) - self._segments[0][1] > through_seq:
+                return
+            self._remove(self._segments[0])
+
+    def count_after(self, seq: int) -> int:
+        total = 0
+        for segment in self._segments:
+            first, stride = segment
+            last = min(_end(segment) - stride, self.last_seq)
+            total += max((last - max(seq, first - stride) + stride - 1) // stride, 0)
+        return total
+
+    def _scan(self) -> None:
+        found = []
+        for name in os.listdir(self._folder):
+            parts = name.split("-")
+            if len(parts) == 4 and (parts[0] + parts[2] + parts[3]).isdigit():
+                if parts[0] != FORMAT:
+                    raise ValueError(f"flash log format {parts[0]} needs other firmware")
+                self.id = parts[1]
+                found.append((int(parts[2]), -int(parts[3])))
+        self._segments: list[Segment] = []
+        for first, negative_stride in sorted(found):
+            if self._segments and first < _end(self._segments[-1]):
+                # A power cut came between thinning this file and deleting it.
+                os.remove(self._path((first, -negative_stride)))
+            else:
+                self._segments.append((first, -negative_stride))
+        if not found:
+            self._add_segment(self.last_seq + 1)
+        head = self._segments[-1]
+        size = os.stat(self._path(head))[6]
+        self.last_seq = head[0] - 1 + min((size + slots.SIZE - 1) // slots.SIZE, SLOTS)
+
+    def _make_room(self) -> None:
+        while len(self._segments) > 1:
+            usage = os.statvfs(self._folder)
+            if usage[0] * usage[3] >= _RESERVE_BYTES:
+                return
+            pairs: dict[int, list[Segment]] = {}
+            for segment in self._segments[:-1]:
+                if (_end(segment), segment[1]) in self._segments[:-1]:
+                    pairs.setdefault(segment[1], []).append(segment)
+            if pairs:
+                # The oldest of the commonest stride: detail fades with age, and no age vanishes.
+                self._thin(max(pairs.values(), key=len)[0])
+            else:
+                self._remove(self._segments[0])
+            self.thinned += SLOTS
+
+    def _thin(self, older: "Segment") -> None:
+        """Replace two neighbouring files by one with every second record."""
+        newer = (_end(older), older[1])
+        merged = (older[0], older[1] * 2)
+        draft = self._folder + "/draft"
+        with open(draft, "wb") as file:
+            for segment in (older, newer):
+                kept = 0
+                for index, slot in enumerate(self._slots(segment, 0, SLOTS)):
+                    if index % 2 == 0:
+                        kept += file.write(slot)
+                file.write(bytes(SLOTS // 2 * slots.SIZE - kept))
+        os.rename(draft, self._path(merged))
+        self._scan()
+
+    def _slots(self, segment: "Segment", index: int, count: int) -> "Iterator[bytes]":
+        with open(self._path(segment), "rb") as file:
+            file.seek(index * slots.SIZE)
+            for _ in range(count):
+                slot = file.read(slots.SIZE)
+                if len(slot) < slots.SIZE:
+                    return
+                yield slot
+
+    def _add_segment(self, first: int) -> None:
+        open(self._path((first, 1)), "ab").close()
+        self._segments.append((first, 1))
+
+    def _remove(self, segment: "Segment") -> None:
+        os.remove(self._path(segment))
+        self._segments.remove(segment)
+
+    def _path(self, segment: "Segment") -> str:
+        return f"{self._folder}/{FORMAT}-{self.id}-{segment[0]}-{segment[1]}"
+
+
+def _end(segment: "Segment") -> int:
+    return segment[0] + SLOTS * segment[1]

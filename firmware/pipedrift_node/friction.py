@@ -1,0 +1,30 @@
+"""Friction factor, Reynolds number and roughness from one record, for whoever reads MQTT.
+
+They carry the transducers' zero error in full. The gateway fits its own from the raw values.
+"""
+
+from pipedrift_core import colebrook, darcy, water, wire
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .board import Json
+
+
+def add_friction(record: "Json", pipe: "Json") -> None:
+    """Add as many of "re", "f" and "k" as the record determines."""
+    flow = record.get("q")
+    if not flow or record["flags"] & wire.UNSTEADY:
+        return
+    temperature = record.get("temp", pipe["temperature"])
+    diameter = pipe["diameter"]
+    try:
+        density = water.water_density(temperature)
+        record["re"] = darcy.reynolds_number(flow, diameter, density, water.viscosity(temperature))
+        drop = record["dp"] if "dp" in record else record["p1"] - record["p2"]
+        drop -= density * darcy.GRAVITY * pipe["rise"]
+        record["f"] = darcy.friction_from_drop(
+            drop, flow, pipe["length"], diameter, density, pipe["minor_loss"]
+        )
+        record["k"] = diameter * colebrook.relative_roughness(record["re"], record["f"])
+    except (KeyError, ValueError):
+        pass  # a tap is missing, or the core refused a value outside its range

@@ -1,0 +1,115 @@
+"""Keeps a connection to the broker: a deadline on every step, back-off, then harder remedies.
+
+A radio can claim to be connected when it is not, so only the gateway's acks show that the link
+works. The owner reports them with ``confirm``.
+"""
+
+import gc
+import random
+
+from pipedrift_core import wire
+
+from . import mqtt
+from .dialer import Dialer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from .board import Board, Json
+    from .clock import Clock
+
+STEP_MS = 30000
+_FIRST_BACKOFF_MS = 2000
+_LONGEST_BACKOFF_MS = 120000
+_RADIO_RESTART_MS = 15 * 60000
+
+
+class Link:
+    def __init__(self, board: "Board", clock: "Clock", settings: "Json", log_id: str) -> None:
+        self._board = board
+        self._clock = clock
+        self._node = settings["node"]
+        self._login = (settings["broker"]["user"], settings["broker"]["password"])
+        # Whoever knows a client's id can end its session, so other nodes must not guess it.
+        self._client_id = f"{self._node}-{log_id}"
+        self._dialer = Dialer(board, clock, settings)
+        self._client: mqtt.Client | None = None
+        self._opening: Iterator[str] | None = None
+        self._backoff_ms = _FIRST_BACKOFF_MS
+        self._deadline_ms = self._retry_ms = self._radio_started_ms = 0
+        self.confirmed_ms = 0
+        self.online = False
+        self.step = ""  # what the opening of a connection waits for
+        self.error: str | None = None
+
+    def poll(self) -> "list[mqtt.Publication]":
+        """Do what can be done without waiting, and return the messages that have come."""
+        try:
+            if not self.online:
+                self._open()
+            if self._client:
+                self._client.flush()
+                return self._client.receive()
+        # A certificate that fails its check raises ValueError.
+        except (OSError, ValueError, MemoryError) as error:
+            self.drop(f"{self.step or 'link'}: {error}")
+        return []
+
+    def publish(self, kind: str, payload: bytes) -> None:
+        try:
+            if self._client:
+                self._client.publish(wire.topic(self._node, kind), payload, kind == wire.STATUS)
+                self._client.flush()
+        except (OSError, ValueError) as error:
+            self.drop(f"link: {error}")
+
+    def confirm(self) -> None:
+        self.confirmed_ms = self._clock.uptime_ms()
+        self._backoff_ms = _FIRST_BACKOFF_MS
+
+    def drop(self, reason: str) -> None:
+        self.error = " ".join(reason.split())[:120]
+        self._client = self._opening = None
+        self.online = False
+        self.step = ""
+        self._dialer.hang_up(reason)
+        now_ms = self._clock.uptime_ms()
+        # The jitter keeps a fleet from coming back in step after the broker restarts.
+        self._retry_ms = now_ms + random.randint(self._backoff_ms // 2, self._backoff_ms)
+        self._backoff_ms = min(self._backoff_ms * 2, _LONGEST_BACKOFF_MS)
+        if now_ms - max(self.confirmed_ms, self._radio_started_ms) > _RADIO_RESTART_MS:
+            self._radio_started_ms = now_ms
+            self._board.radio_off()
+
+    def _open(self) -> None:
+        now_ms = self._clock.uptime_ms()
+        if self._opening is None:
+            if now_ms < self._retry_ms:
+                return
+            gc.collect()  # TLS needs 16 KiB in one piece
+            self._opening = self._steps()
+            self.step = "WiFi"
+            self._deadline_ms = now_ms + STEP_MS
+        for step in self._opening:
+            if step != self.step:
+                self.step, self._deadline_ms = step, now_ms + STEP_MS
+            elif now_ms > self._deadline_ms:
+                raise OSError("timed out")
+            return
+        self._opening = None
+        self.step = ""
+        self.online = True
+        self.publish(wire.STATUS, wire.encode({"state": "online"}))
+
+    def _steps(self) -> "Iterator[str]":
+        stream = yield from self._dialer.dial()
+        self._client = client = mqtt.Client(stream)
+        client.connect(
+            self._client_id,
+            self._login,
+            (wire.topic(self._node, wire.STATUS), wire.encode({"state": "offline"})),
+            (wire.topic(self._node, wire.ACK), wire.topic(self._node, wire.CONFIG)),
+        )
+        while not client.subscribed:
+            yield "broker"

@@ -1,0 +1,165 @@
+"""The node: one loop in which nothing waits, so the network can never hold up sampling."""
+
+import gc
+
+from pipedrift_core import wire
+
+from . import __version__
+from .clock import Clock
+from .config import Config
+from .courier import Courier
+from .history import History
+from .link import Link
+from .sampler import Sampler
+from .settings import EARLIEST_TIME, LATEST_TIME
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import NoReturn
+
+    from .board import Board, Json
+
+_HEALTH_MS = 10 * 60000
+_FIRST_RESET_MS = 3600000
+_LATER_RESET_MS = 24 * 3600000
+_NO_LINK = "no link"
+_LONGEST_RESTART_MS = 20000
+_CLOCK_STEP_MS = 2000
+
+
+class Node:
+    def __init__(self, board: "Board") -> None:
+        self.board = board
+        self.config = Config()
+        self.history = History()
+        installed = self.config.installed
+        self.clock = Clock(board, max(self.history.state["time"], installed["time"]))
+        self._reset_cause = board.reset_cause()
+        self._resume(self.history.farewell)
+        hardware = installed["hardware"]
+        self._adc = board.open_adc(hardware)
+        self.meter = None if hardware["meter"] == "none" else board.open_meter(hardware)
+        self._thermometer = board.open_thermometer() if hardware["thermometer"] else None
+        self.link = Link(board, self.clock, installed, self.history.log.id)
+        self.courier = Courier(self.link, self.history, self.clock)
+        self._health_due_ms = 0
+        self._reported_faults: dict[str, str] = {}
+        self._last_end_s = 0
+        self.start_sampling()
+
+    def step(self) -> None:
+        self.board.feed_watchdog()
+        record = self.sampler.poll()
+        if record:
+            self.keep(record)
+        self._talk()
+        now_ms = self.clock.uptime_ms()
+        # If a reset did not help, the fault is probably elsewhere.
+        retrying = self._reset_cause == _NO_LINK and not self.link.confirmed_ms
+        if now_ms - self.link.confirmed_ms > (_LATER_RESET_MS if retrying else _FIRST_RESET_MS):
+            self.restart(_NO_LINK)
+        awaiting_reply = self.link.step not in ("", "WiFi") or self.courier.asked_ms is not None
+        self.board.feed_watchdog()
+        self.board.idle(max(self.sampler.due_ms - now_ms, 0), awaiting_reply)
+
+    def start_sampling(self) -> None:
+        self.sampler = Sampler(
+            self.config.measure, self.clock, self._adc, self.meter, self._thermometer
+        )
+
+    def keep(self, record: "Json") -> None:
+        error_ms = self.clock.error_ms()
+        if error_ms is None:
+            record["flags"] |= wire.APPROXIMATE_TIME
+        else:
+            record["t_err"] = (error_ms + 1499) // 1000  # with the rounding of t, rounded up
+        # A small correction of the clock must not make two records share a second.
+        if 0 < record["t"] - self._last_end_s < record["dt"]:
+            record["dt"] = record["t"] - self._last_end_s
+        self._last_end_s = record["t"]
+        self.history.add(record)
+        self.courier.record_added(record["dt"])
+
+    def set_time(self, earliest_ms: int, latest_ms: int) -> None:
+        clock = self.clock
+        was_set, before_ms = clock.is_set, clock.boot_ms
+        clock.set(earliest_ms, latest_ms)
+        step_ms = clock.boot_ms - before_ms
+        now_s = clock.unix_s(clock.uptime_ms())
+        self.history.state["time"] = now_s
+        if not was_set:
+            shift_s = (step_ms + 500) // 1000
+            self._last_end_s += shift_s
+            self.history.clock_was_set(shift_s, now_s)
+        if not was_set or abs(step_ms) > _CLOCK_STEP_MS:
+            self.sampler.realign()
+
+    def restart(self, reason: str) -> "NoReturn":
+        """Reset the board, and leave the next boot the reason and the time."""
+        farewell: Json = {"reason": reason}
+        error_ms = self.clock.error_ms()
+        if error_ms is not None:
+            now_ms = self.clock.boot_ms + self.clock.uptime_ms()
+            farewell["between"] = [now_ms - error_ms, now_ms + error_ms + _LONGEST_RESTART_MS]
+        self.history.state["farewell"] = farewell
+        self.history.save()
+        self.board.reset()
+
+    def health(self) -> "Json":
+        gc.collect()
+        state = self.history.state
+        return {
+            "firmware": __version__,
+            "board": self.board.name,
+            "boot": state["boot"],
+            "up": self.clock.uptime_ms() // 1000,
+            "reset": self._reset_cause,
+            "rssi": self.board.signal_dbm(),
+            "heap": gc.mem_free(),
+            "backlog": self.history.backlog(),
+            "thinned": state["thinned"],
+            "lost": state["lost"],
+            "clock_error_ms": self.clock.error_ms(),
+            "interval_s": self.config.measure["interval_s"],
+            "faults": self.sampler.faults,
+            "revision": self.config.measure["revision"],
+            "refused": self.config.refused,
+            "refused_revision": self.config.refused_revision,
+            "error": self.link.error,
+        }
+
+    def _resume(self, farewell: "Json") -> None:
+        if farewell and self._reset_cause != "power":
+            self._reset_cause = farewell["reason"]
+            if "between" in farewell:
+                self.clock.set(*farewell["between"])
+
+    def _talk(self) -> None:
+        for topic, payload, retained in self.link.poll():
+            if topic.endswith(b"/config"):
+                self._take_config(payload)
+            elif not retained:
+                self._take_ack(payload)
+        self.courier.poll(self.config.measure.get("pipe"))
+        now_ms = self.clock.uptime_ms()
+        if not self.link.online:
+            self._health_due_ms = 0
+        elif now_ms >= self._health_due_ms or self.sampler.faults != self._reported_faults:
+            self._health_due_ms = now_ms + _HEALTH_MS
+            self._reported_faults = self.sampler.faults
+            self.link.publish(wire.HEALTH, wire.encode(self.health()))
+
+    def _take_config(self, payload: bytes) -> None:
+        self._health_due_ms = 0
+        if payload and self.config.offer(payload):  # an empty one only clears a retained message
+            self.start_sampling()
+
+    def _take_ack(self, payload: bytes) -> None:
+        try:
+            ack = wire.decode_ack(payload)
+        except ValueError:
+            return
+        waited_ms = self.courier.accept(ack)
+        if waited_ms is not None and EARLIEST_TIME < ack["now"] < LATEST_TIME:
+            # The gateway read its clock, rounded down, at some moment during the wait.
+            self.set_time(ack["now"] * 1000, ack["now"] * 1000 + 1000 + waited_ms)

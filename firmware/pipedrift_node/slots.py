@@ -1,0 +1,72 @@
+"""A record as 38 bytes of flash: format 1.
+
+The sequence number is not stored. It follows from the slot's place and seeds its checksum.
+"""
+
+import struct
+from binascii import crc32
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .board import Json
+
+SIZE = 38
+# t, dt, flags, t_err, q, temp; then for each tap its mean, and as half floats its spread and how
+# far it went below and above the mean. A half float is good to 0.05 % of that distance.
+_LAYOUT = "<IHBBfh" + "ieee" * 2
+_DIFFERENTIAL = 128  # in flags: the first tap is dp
+_HALF_FLOAT_PA = 128  # stretches the half float's range to 8 MPa
+_NO_TEMPERATURE = -32768
+_NO_PRESSURE = -100000000
+_NO_TIME_ERROR = 255
+
+
+def pack(seq: int, record: "Json") -> bytes:
+    differential = "dp" in record
+    values = [
+        record["t"],
+        min(record["dt"], 65535),
+        record.get("flags", 0) | (_DIFFERENTIAL if differential else 0),
+        min(record.get("t_err", _NO_TIME_ERROR), _NO_TIME_ERROR),
+        record.get("q", -1.0),
+        round(record["temp"] * 100) if "temp" in record else _NO_TEMPERATURE,
+    ]
+    for name in ("dp" if differential else "p1", "p2"):
+        mean = record.get(name, 0)
+        values.append(round(mean * 10) if name in record else _NO_PRESSURE)
+        for distance in (
+            record.get(name + "_sd", 0),
+            mean - record.get(name + "_min", mean),
+            record.get(name + "_max", mean) - mean,
+        ):
+            values.append(min(distance / _HALF_FLOAT_PA, 65504.0))
+    body = struct.pack(_LAYOUT, *values)
+    return body + _checksum(seq, body)
+
+
+def unpack(seq: int, slot: bytes) -> "Json | None":
+    """Return None for a slot that is torn, damaged or another record's."""
+    body = slot[: SIZE - 4]
+    if slot[SIZE - 4 :] != _checksum(seq, body):
+        return None
+    values = struct.unpack(_LAYOUT, body)
+    end_s, duration_s, flags, time_error_s, flow, temperature = values[:6]
+    record = {"seq": seq, "t": end_s, "dt": duration_s, "flags": flags & ~_DIFFERENTIAL}
+    if time_error_s != _NO_TIME_ERROR:
+        record["t_err"] = time_error_s
+    if flow >= 0:
+        record["q"] = flow
+    if temperature != _NO_TEMPERATURE:
+        record["temp"] = temperature / 100
+    for name, tap in (("dp" if flags & _DIFFERENTIAL else "p1", values[6:10]), ("p2", values[10:])):
+        spread, below, above = (round(half * _HALF_FLOAT_PA * 10) for half in tap[1:])
+        if tap[0] != _NO_PRESSURE:
+            record[name] = tap[0] / 10
+            record[name + "_sd"] = spread / 10
+            record[name + "_min"] = (tap[0] - below) / 10
+            record[name + "_max"] = (tap[0] + above) / 10
+    return record
+
+
+def _checksum(seq: int, body: bytes) -> bytes:
+    return struct.pack("<I", crc32(struct.pack("<I", seq) + body))
