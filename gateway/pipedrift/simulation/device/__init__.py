@@ -1,0 +1,1 @@
+"""MicroPython code: a simulated board for the real firmware. ``simulation.node`` runs it."""

@@ -1,0 +1,102 @@
+"""A simulated board. Its flash is the current folder, and its network is the host's."""
+
+import select
+import sys
+import time
+
+from .sensors import TICKS_PERIOD, Adc, Meter, Script, Thermometer
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import NoReturn
+
+    from pipedrift_node.board import Json
+
+# Faster than this, the node's deadlines would pass before a real broker could answer.
+_SPEED_WHILE_WAITING = 10
+_WATCHDOG_MS = 8000
+_FIRST_TICKS = TICKS_PERIOD - 90000  # so that every run sees the ticks wrap
+
+
+class Reset(BaseException):
+    pass
+
+
+class SimulatedBoard:
+    name = "simulated"
+
+    def __init__(self, plan: "Json", measure: "Json", script_ms: int) -> None:
+        self.script_ms = script_ms
+        self._plan = plan
+        self._measure = measure
+        self._speed = plan["speed"]  # None for no limit
+        self._script = Script(plan["script"], plan["repeat"], lambda: self.script_ms)
+        self._ticks_offset = _FIRST_TICKS - script_ms
+        self._real_ns = time.time_ns()
+        self._fed_ms: int | None = None
+        self._cause = "power"
+        self._radio_is_on = False
+        # The parent holds the other end of stdin, which closes however the parent ends.
+        self._parent = select.poll()
+        self._parent.register(sys.stdin, select.POLLIN)
+
+    def ticks_ms(self) -> int:
+        return (self.script_ms + self._ticks_offset) % TICKS_PERIOD
+
+    def idle(self, ms: int, awaiting_reply: bool) -> None:
+        speed = self._speed
+        if awaiting_reply:
+            speed = min(speed or _SPEED_WHILE_WAITING, _SPEED_WHILE_WAITING)
+            ms = min(ms, 10)
+        self.script_ms += ms
+        now_ns = time.time_ns()
+        self._real_ns += int(ms * 1000000 / speed) if speed else 0
+        if self._speed != 1:  # only real time is worth catching up with
+            self._real_ns = max(self._real_ns, now_ns - 1000000)
+        if self._parent.poll(max(self._real_ns - now_ns, 0) // 1000000):
+            sys.exit(0)
+        if self._fed_ms is not None and self.script_ms - self._fed_ms > _WATCHDOG_MS:
+            sys.exit("the watchdog was not fed")
+
+    def set_rtc(self, utc: tuple[int, ...]) -> None:
+        """The unix port's TLS goes by the host's calendar."""
+
+    def start_watchdog(self) -> None:
+        self._fed_ms = self.script_ms
+
+    def feed_watchdog(self) -> None:
+        if self._fed_ms is not None:
+            self._fed_ms = self.script_ms
+
+    def reset(self) -> "NoReturn":
+        self._cause = "watchdog"
+        self._fed_ms = None
+        self._radio_is_on = False
+        raise Reset
+
+    def reset_cause(self) -> str:
+        return self._cause
+
+    def open_adc(self, hardware: "Json") -> Adc:
+        return Adc(self._script, self._measure, self._plan["noise"])
+
+    def open_meter(self, hardware: "Json") -> Meter:
+        return Meter(self._script, self._measure["flow"]["m3_per_pulse"], self.ticks_ms)
+
+    def open_thermometer(self) -> Thermometer:
+        return Thermometer(self._script)
+
+    def radio_on(self, wifi: "Json") -> None:
+        self._radio_is_on = True
+
+    def radio_off(self) -> None:
+        self._radio_is_on = False
+
+    def radio_connected(self) -> bool:
+        return self._radio_is_on and bool(self._script.step()["online"])
+
+    def signal_dbm(self) -> "int | None":
+        return -60 if self.radio_connected() else None
+
+    def dns_server(self) -> tuple[str, int]:
+        return "127.0.0.1", self._plan["dns_port"]
