@@ -27,8 +27,9 @@ def settings_state(site: Site, node: Node, health: Mapping[str, Any]) -> Setting
     """Tell from its last health message whether a node runs what the site file says."""
     if not node.has_sensors:
         return SettingsState("current", "not set from the site file")
-    if health.get("revision") == measure_settings(site, node)["revision"]:
+    wanted = measure_settings(site, node)["revision"]
+    if health.get("revision") == wanted:
         return SettingsState("current", "as in the site file")
-    if reason := health.get("refused"):
+    if (reason := health.get("refused")) and health.get("refused_revision") in (wanted, None):
         return SettingsState("refused", f"refused, so the old settings stay: {reason}")
     return SettingsState("pending", "the node has not yet confirmed the site file's settings")

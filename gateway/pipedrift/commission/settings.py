@@ -39,8 +39,6 @@ def node_address(site: Site) -> Address:
             f"nodes cannot reach the broker. Under [mqtt], add {listen}"
             'node_url = "mqtts://HOST:8883", where HOST is the broker\'s address on their network'
         )
-    if ":" in address.host or address.host.endswith(".local"):
-        raise UserError(f'nodes cannot look up {address.host}: give "node_url" an IPv4 address')
     return address
 
 

@@ -1,6 +1,6 @@
 """``[mqtt]``: the broker, and how the gateway and the nodes reach it."""
 
-import ipaddress
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, NamedTuple, Self
 from urllib.parse import urlsplit
@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 from pydantic import Field, PlainValidator, model_validator
 
 from pipedrift.site.fields import Section, SitePath
+from pipedrift.site.http import is_loopback, split_address
 
 _DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883}
 
@@ -23,16 +24,13 @@ class Address(NamedTuple):
 
     @property
     def is_loopback(self) -> bool:
-        try:
-            return ipaddress.ip_address(self.host).is_loopback
-        except ValueError:
-            return self.host == "localhost"
+        return is_loopback(self.host)
 
     def __str__(self) -> str:
         return f"{'mqtts' if self.tls else 'mqtt'}://{self.authority}"
 
 
-def parse_url(text: object) -> Address:
+def _parse_url(text: object) -> Address:
     wrong = ValueError('write it like "mqtts://host:8883", or "mqtt://host:1883" without TLS')
     try:
         url = urlsplit(str(text))
@@ -48,18 +46,26 @@ def parse_url(text: object) -> Address:
     return Address(host, port or _DEFAULT_PORTS[url.scheme], url.scheme == "mqtts")
 
 
+def parse_node_url(text: object) -> Address:
+    address = _parse_url(text)
+    if ":" in address.host or address.host.endswith(".local") or address.host == "0.0.0.0":
+        raise ValueError(f"nodes cannot find {address.host}: give an IPv4 address or a DNS name")
+    return address
+
+
 def _parse_urls(value: object) -> tuple[Address, ...]:
-    servers = tuple(map(parse_url, value if isinstance(value, list) else [value]))
+    servers = tuple(map(_parse_url, value if isinstance(value, list) else [value]))
     if len({server.tls for server in servers}) != 1:
         raise ValueError("list one or more servers, either all mqtts:// or all mqtt://")
     return servers
 
 
 def _parse_listen(text: object) -> Address:
-    host, _, port = str(text).rpartition(":")
-    if not host or not port.isdecimal() or int(port) > 65535:
-        raise ValueError('write an address and a port, like "0.0.0.0:8883"')
-    return Address(host.strip("[]"), int(port))
+    with suppress(ValueError):
+        host, port = split_address(str(text))
+        if port is not None:
+            return Address(host, port)
+    raise ValueError('write an address and a port, like "0.0.0.0:8883"')
 
 
 class Mqtt(Section):
@@ -69,7 +75,7 @@ class Mqtt(Section):
     password_file: SitePath | None = None
     ca_file: SitePath | None = None
     listen: Annotated[Address, PlainValidator(_parse_listen)] = Address("127.0.0.1", 0)
-    node_url: Annotated[Address, PlainValidator(parse_url)] | None = None
+    node_url: Annotated[Address, PlainValidator(parse_node_url)] | None = None
     secrets: SitePath = Field(default=Path("secrets"), validate_default=True)
     own_nodes_only: bool = False  # for a broker that other gateways use too
 

@@ -31,7 +31,7 @@ class Meter(Section):
     pulse: Annotated[Volume, Field(ge=1e-9, le=100)]
     kind: MeterKind = "reed"
     offset: Annotated[Flow, Field(ge=-1, le=1)] | None = None
-    debounce: Annotated[Duration, Field(ge=0.001, le=5)] | None = None
+    debounce: Annotated[Duration, Field(ge=0.001, le=0.25)] | None = None
     stop_after: Annotated[Duration, Field(ge=2, le=3600)] | None = None
 
 

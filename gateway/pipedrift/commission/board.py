@@ -1,0 +1,142 @@
+"""A board on a serial port, through mpremote's raw REPL."""
+
+import ast
+import base64
+import hashlib
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from typing import Any
+
+from mpremote.transport import TransportError
+from mpremote.transport_serial import SerialTransport
+from serial.tools.list_ports import comports
+
+from pipedrift.errors import UserError
+
+_PATIENCE_S = 60
+_CHUNK_BYTES = 1024
+# A node's watchdog cannot be stopped, so a timer feeds it. Two minutes after the last command the
+# timer gives up, and a board whose cable was pulled goes back to work.
+_FEED_WATCHDOG = """
+import machine, sys
+_watchdog = machine.WDT(timeout=8000)
+def _feed(_):
+    global _idle_s
+    _idle_s += 1
+    if _idle_s < 120:
+        _watchdog.feed()
+_timer = machine.Timer(1 if sys.platform == "esp32" else -1)
+_timer.init(period=1000, callback=_feed)
+"""
+_HELPERS = """
+import binascii, hashlib, os
+def _read(path):
+    try:
+        with open(path, "rb") as file:
+            return file.read()
+    except OSError:
+        return None
+def _digest(path):
+    content = _read(path)
+    return content is not None and hashlib.sha256(content).digest()
+def _walk(path):
+    try:
+        if not os.stat(path)[0] & 0x4000:
+            return [path]
+    except OSError:
+        return []
+    return [file for name in os.listdir(path) for file in _walk(path + "/" + name)]
+def _make_folders(path):
+    parts = path.split("/")
+    for end in range(1, len(parts)):
+        try:
+            os.mkdir("/".join(parts[:end]))
+        except OSError:
+            pass
+"""
+
+
+class BoardError(UserError):
+    """Code failed on the board."""
+
+
+class Board:
+    def __init__(self, transport: SerialTransport) -> None:
+        self._transport = transport
+        self.run(_FEED_WATCHDOG)
+        self.run(_HELPERS)
+
+    def run(self, code: str) -> str:
+        output, error = self._transport.exec_raw(f"_idle_s = 0\n{code}", timeout=_PATIENCE_S)
+        if error:  # its last line, since code that is sent may hold a password
+            reason = error.decode(errors="replace").strip().splitlines()[-1]
+            raise BoardError(f"the board reported {reason}")
+        return str(output.decode(errors="replace"))
+
+    def value(self, expression: str) -> Any:
+        """Return the value of an expression that gives plain data."""
+        return ast.literal_eval(self.run(f"print(repr({expression}))").splitlines()[-1])
+
+    def read(self, path: str) -> bytes | None:
+        content: bytes | None = self.value(f"_read({path!r})")
+        return content
+
+    def files(self, path: str) -> list[str]:
+        """Return the file at this path, or all the files below it."""
+        return list(self.value(f"_walk({path!r})"))
+
+    def remove(self, path: str) -> None:
+        self.run(f"for _file in _walk({path!r}): os.remove(_file)")
+
+    def write(self, path: str, content: bytes) -> None:
+        """Put a file in place whole and verified, unless it is already there."""
+        digest = hashlib.sha256(content).digest()
+        if self.value(f"_digest({path!r})") == digest:
+            return
+        self.run(f"_make_folders({path!r}); _file = open('upload', 'wb')")
+        for start in range(0, len(content), _CHUNK_BYTES):
+            encoded = base64.b64encode(content[start : start + _CHUNK_BYTES])
+            self.run(f"_file.write(binascii.a2b_base64({encoded!r}))")
+        self.run("_file.close()")
+        if self.value("_digest('upload')") != digest:
+            raise UserError(f"{path} was damaged on its way to the board: try another USB cable")
+        self.run(f"os.rename('upload', {path!r})")
+
+
+@contextmanager
+def open_board(port: str | None) -> Iterator[Board]:
+    """Stop whatever the board is running, and start its main.py again afterwards."""
+    port = port or _only_port()
+    try:
+        transport = SerialTransport(port, timeout=_PATIENCE_S)
+    except (TransportError, ValueError):
+        raise UserError(
+            f"cannot open {port}: check the cable, close any other program that uses the port, "
+            "and on Linux join the group dialout"
+        ) from None
+    try:
+        with redirect_stdout(io.StringIO()):  # mpremote prints what it could not understand
+            transport.enter_raw_repl(soft_reset=True, timeout_overall=_PATIENCE_S)
+        yield Board(transport)
+    except (TransportError, OSError) as error:
+        raise UserError(
+            f"no answer from MicroPython on {port} ({error}). Check that the board has "
+            "MicroPython 1.26 or newer, plug it in again, and repeat the command"
+        ) from None
+    finally:
+        with suppress(TransportError, OSError):
+            transport.exit_raw_repl()
+            transport.serial.write(b"\x04")  # a soft reset
+            transport.close()
+
+
+def _only_port() -> str:
+    ports = sorted(port.device for port in comports() if port.vid is not None)
+    if len(ports) != 1:
+        raise UserError(
+            f"choose the board with --port: {', '.join(ports)}"
+            if ports
+            else "no board is plugged in: use a USB cable that carries data, or give --port"
+        )
+    return ports[0]

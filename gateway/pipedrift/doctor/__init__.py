@@ -1,0 +1,1 @@
+"""Checks each link from the sensors to the people, and says how to mend it."""
