@@ -1,80 +1,186 @@
-"""Units as people write them, converted to the SI units used inside all code."""
+"""Units as people write them, converted to the SI units used inside all code.
+
+A table rather than a general units library: utilities write "ML/D", "psig" and "m WC" in any
+letter case, which such a library refuses or takes for something else.
+"""
 
 import math
 import re
-from functools import cache
-from typing import TYPE_CHECKING, Literal, NamedTuple
-
-if TYPE_CHECKING:
-    import pint
+import unicodedata
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Literal, NamedTuple
 
 Kind = Literal[
-    "length", "pressure", "flow", "volume", "temperature", "duration", "fraction", "power"
+    "length", "head", "pressure", "flow", "volume", "temperature", "duration", "fraction", "power"
 ]
-
-# For each kind: the unit used inside the code, and an example for error messages.
-_KINDS: dict[Kind, tuple[str, str]] = {
-    "length": ("m", "300 mm"),
-    "pressure": ("Pa", "4 kPa"),
-    "flow": ("m**3/s", "70 L/s"),
-    "volume": ("m**3", "100 L"),
-    "temperature": ("degC", "12 degC"),
-    "duration": ("s", "60 s"),
-    "fraction": ("dimensionless", "1 %"),
-    "power": ("W", "45 kW"),
-}
-_SPELLINGS = (
-    (r"(?i)\bus[ _]?gpm\b", "gallon/minute"),
-    (r"(?i)\bus[ _]?mgd\b", "megagallon/day"),
-    (r"(?i)\bus[ _]?gal(lons?)?\b", "gallon"),
-    (r"(?i)\b(imperial|imp|uk)[ _]?gpm\b", "imperial_gallon/minute"),
-    (r"(?i)\b(imperial|imp|uk)[ _]?mgd\b", "megaimperial_gallon/day"),
-    (r"(?i)\b(imperial|imp|uk)[ _]?gal(lons?)?\b", "imperial_gallon"),
-    (r"\b(m|ft)3\b", r"\1**3"),
-)
-_WHICH_GALLON = re.compile(r"(?i)^(gpm|mgd|gal(lons?)?)\b")
-_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*?)\s*")
-_UNIT = re.compile(r"(?:[^\W\d]|[ /%°]|2O|\^?[23²³](?![\d^])){1,40}")
 
 
 class Conversion(NamedTuple):
     """A value times ``scale``, plus ``offset``, is in the unit used inside the code."""
 
     scale: float
-    offset: float
+    offset: float = 0.0
 
 
-@cache
-def _registry() -> "pint.UnitRegistry[float]":
-    import pint  # costs most of a second, which `--help` should not pay
-
-    return pint.UnitRegistry()
+class WhichGallonError(ValueError):
+    """The unit is of the right kind, but an imperial gallon is a fifth more than a US one."""
 
 
-@cache
+def _table(spellings: dict[str, float]) -> dict[str, float]:
+    return {name: size for names, size in spellings.items() for name in names.split()}
+
+
+_METRE_OF_WATER = 9806.65
+_ATMOSPHERE = 101325.0
+_US_GALLON = 3.785411784e-3
+_IMPERIAL_GALLON = 4.54609e-3
+
+# Names are as _simplify leaves them. A plural "s" is allowed after three letters or more.
+_LENGTHS = _table({
+    "um μm micron micrometer": 1e-6, "mm millimeter": 1e-3, "cm centimeter": 1e-2, "m meter": 1,
+    "km kilometer": 1e3, 'in inch inches "': 0.0254, "ft foot feet '": 0.3048, "yd yard": 0.9144,
+    "mi mile": 1609.344,
+})  # fmt: skip
+_PRESSURES = _table({
+    "pa pascal n/m2": 1, "hpa mbar millibar": 1e2, "kpa kilopascal kn/m2": 1e3, "bar": 1e5,
+    "mpa megapascal": 1e6, "psi lbf/in2": 6894.757293168361, "kg/cm2 kgf/cm2": 98066.5,
+    "atm": _ATMOSPHERE, "mmhg": 133.322387415, "inhg": 3386.388640341,
+})  # fmt: skip
+_VOLUMES = _table({
+    "milliliter cm3": 1e-6, "l lt ltr liter dm3": 1e-3, "m3 kl kiloliter cum cubicmeter": 1,
+    "megaliter": 1e3, "ft3 cf cuft cubicfoot cubicfeet": 0.028316846592,
+})  # fmt: skip
+_GALLONS = _table({"g gal gallon": 1, "kgal": 1e3, "mg mgal": 1e6})
+_DURATIONS = _table({
+    "us μs microsecond": 1e-6, "ms millisecond": 1e-3, "s sec second": 1, "min minute": 60,
+    "h hr hrs hour": 3600, "d day": 86400, "week": 7 * 86400, "month": 365.25 / 12 * 86400,
+    "yr year": 365.25 * 86400,
+})  # fmt: skip
+_POWERS = _table({"w watt": 1, "kw kilowatt": 1e3, "mw": 1e6, "hp horsepower": 745.69987158227})
+_FRACTIONS = _table({"% percent": 0.01, "ppm": 1e-6})
+_TEMPERATURES = {
+    "c": Conversion(1.0), "f": Conversion(5 / 9, -160 / 9), "k": Conversion(1.0, -273.15),
+}  # fmt: skip
+_SHORT_FLOWS = {
+    "cumec": "m3/s", "cumecs": "m3/s", "cms": "m3/s", "cmh": "m3/h", "cmd": "m3/d",
+    "igpm": "impgpm", "imgd": "impmgd", "migd": "impmgd",
+}  # fmt: skip
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*?)\s*")
+_OF_WATER = re.compile(r"(.+?)(?:of)?(?:h2o|water|watercolumn|head|wc|wg|ws|wk|ce|ca)")
+_RATE = re.compile(r"(.+?)(?:/|per|p|)(s|sec|second|m|min|minute|h|hr|hour|d|day)(?:-1)?")
+_GALLON = re.compile(r"(us|imperial|imp|uk|)(.+?)")
+_DEGREES = re.compile(r"(?:°|o|degrees?|deg|)(c|f|k)(?:elsius|entigrade|ahrenheit|elvin|)")
+
+
+def _simplify(unit: str) -> str:
+    name = unicodedata.normalize("NFKC", unit).lower().replace("−", "-")
+    name = re.sub(r"[\s_.^*·()]", "", name).replace("metre", "meter").replace("litre", "liter")
+    return re.sub(r"^(.+?),?(us|imperial|imp|uk)$", r"\2\1", name)
+
+
+def _look_up(table: dict[str, float], name: str) -> Conversion | None:
+    size = table.get(name) or (table.get(name.removesuffix("s")) if len(name) > 3 else None)
+    return Conversion(float(size)) if size else None
+
+
+def _water_column(name: str) -> Conversion | None:
+    stated = _OF_WATER.fullmatch(name)
+    return _look_up(_LENGTHS, stated[1] if stated else name)
+
+
+def _pressure(name: str) -> Conversion | None:
+    if height := _water_column(name):
+        return Conversion(height.scale * _METRE_OF_WATER)
+    if gauge := _look_up(_PRESSURES, name) or _look_up(_PRESSURES, re.sub("(g|d)$", "", name)):
+        return gauge
+    absolute = _look_up(_PRESSURES, re.sub("(a|abs)$", "", name))
+    return absolute and Conversion(absolute.scale, -_ATMOSPHERE)
+
+
+def _head(name: str) -> Conversion | None:
+    pressure = _pressure(name)
+    return _water_column(name) or (pressure and Conversion(pressure.scale / _METRE_OF_WATER))
+
+
+def _volume(name: str) -> Conversion | None:
+    if (parts := _GALLON.fullmatch(name)) and (gallons := _look_up(_GALLONS, parts[2])):
+        if not parts[1]:
+            raise WhichGallonError
+        return Conversion(gallons.scale * (_US_GALLON if parts[1] == "us" else _IMPERIAL_GALLON))
+    return _look_up(_VOLUMES, name)
+
+
+def _flow(name: str) -> Conversion | None:
+    if not (rate := _RATE.fullmatch(_SHORT_FLOWS.get(name, name))):
+        return None
+    volume = _volume(rate[1])
+    return volume and Conversion(volume.scale / _DURATIONS.get(rate[2], 60))
+
+
+def _temperature(name: str) -> Conversion | None:
+    degrees = _DEGREES.fullmatch(name)
+    return _TEMPERATURES[degrees[1]] if degrees else None
+
+
+def _spell_out_ml(unit: str) -> str:
+    """Exports change letter case, but nobody meters millilitres a day or megalitres a minute."""
+    name = _simplify(unit)
+    if not re.match("ml(?!i)", name):
+        return name
+    per = re.sub("^(/|per|p)", "", name[2:])[:1]
+    mega = per == "d" or (per not in ("s", "m") and unit.strip().startswith("M"))
+    return ("megaliter" if mega else "milliliter") + name[2:]
+
+
+_KINDS: dict[Kind, tuple[Callable[[str], Conversion | None], str]] = {
+    "length": (lambda name: _look_up(_LENGTHS, name), "300 mm"),
+    "head": (_head, "12 m"),
+    "pressure": (_pressure, "4 kPa"),
+    "flow": (_flow, "70 L/s"),
+    "volume": (_volume, "100 L"),
+    "temperature": (_temperature, "12 degC"),
+    "duration": (lambda name: _look_up(_DURATIONS, name), "60 s"),
+    "fraction": (lambda name: _look_up(_FRACTIONS, name), "1 %"),
+    "power": (lambda name: _look_up(_POWERS, name), "45 kW"),
+}
+
+
+def example_unit(kind: Kind) -> str:
+    return _KINDS[kind][1].split()[1]
+
+
+@lru_cache(maxsize=4096)
 def conversion(unit: str, kind: Kind) -> Conversion:
     """Return how to convert from a unit, or raise ValueError saying what is wrong with it."""
-    target, example = _KINDS[kind]
-    if gallons := _WHICH_GALLON.match(unit):
-        name = gallons.group()
-        raise ValueError(f'"{unit}" is ambiguous: write "US {name}" or "imperial {name}"')
-    wrong = ValueError(f'"{unit}" is not a unit of {kind}: write it like "{example}"')
-    if not _UNIT.fullmatch(unit):  # pint would evaluate any arithmetic
-        raise wrong
-    for pattern, replacement in _SPELLINGS:
-        unit = re.sub(pattern, replacement, unit)
+    convert, example = _KINDS[kind]
     try:
-        zero, one = (_registry().Quantity(x, unit).m_as(target) for x in (0.0, 1.0))
-    except Exception:  # noqa: BLE001  (pint raises half a dozen unrelated types)
-        raise wrong from None
-    return Conversion(one - zero, zero)
+        found = convert(_spell_out_ml(unit[:60]))
+    except WhichGallonError:
+        raise WhichGallonError(
+            f'"{unit}" is ambiguous: write "US {unit}" or "imperial {unit}"'
+        ) from None
+    if found is None:
+        raise ValueError(f'"{unit}" is not a unit of {kind}: write it like "{example}"')
+    return found
+
+
+def is_unit(text: str, kind: Kind) -> bool:
+    """Tell whether the text names a unit of this kind, even if not which gallon."""
+    try:
+        conversion(text, kind)
+    except ValueError as error:
+        return isinstance(error, WhichGallonError)
+    return True
 
 
 def parse_quantity(text: object, kind: Kind) -> float:
     """Return the SI value of text such as "300 mm", or raise ValueError."""
-    match = _QUANTITY.fullmatch(text) if isinstance(text, str) else None
+    match = _QUANTITY.fullmatch(text.replace("−", "-")) if isinstance(text, str) else None
     if match is None or not math.isfinite(float(match[1])):
-        raise ValueError(f'write a number and its unit in quotes, like "{_KINDS[kind][1]}"')
+        commas = ", with a decimal point and no commas" if "," in str(text) else ""
+        raise ValueError(f'write a number and its unit in quotes{commas}, like "{_KINDS[kind][1]}"')
     scale, offset = conversion(match[2], kind)
     # Rounded, so that "32 degF" is not a hair below a limit of 0 degC.
     return round(float(match[1]) * scale + offset, 9 if kind == "temperature" else 15)
