@@ -1,0 +1,160 @@
+"""One sheet read into SI values, with an account of how."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from itertools import chain, islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipedrift.errors import UserError
+from pipedrift.files.cells import Cells
+from pipedrift.files.headings import Heading
+from pipedrift.files.layout import Layout, find_layout
+from pipedrift.files.numbers import MarkHints, marks_shown
+from pipedrift.files.roles import EXTRAS, Roles
+from pipedrift.files.sheet import HEAD_ROWS, MOST_COLUMNS, Place, Row, Sheet
+from pipedrift.files.tables import Collector, Table
+from pipedrift.files.times import read_times, stated_zone
+from pipedrift.files.values import bad_quality, read_values
+from pipedrift.readings import Floats
+from pipedrift.site.columns import Columns, parse_zone
+
+_MARKS = {"point": ".", "comma": ",", None: None}
+
+
+@dataclass(frozen=True)
+class Block:
+    """Quantities that share their times, in the order of the file."""
+
+    place: Place
+    time: Floats | None
+    values: dict[str, Floats]
+    zoned: bool = True
+
+    @property
+    def is_export(self) -> bool:
+        """A gateway's export is taken as it stands, so that both give the same answer."""
+        return "pipedrift_flags" in self.values
+
+
+@dataclass
+class Contents:
+    place: Place
+    blocks: list[Block] = field(default_factory=list)
+    names: list[Heading] = field(default_factory=list)  # every column, or every tag
+    account: list[str] = field(default_factory=list)
+
+
+def read_sheet(
+    sheet: Sheet, columns: Columns, site_zone: tzinfo | None, progress: Callable[[float], None]
+) -> Contents:
+    head = list(islice(sheet.rows, HEAD_ROWS))
+    if any(len(row) > MOST_COLUMNS for row in head):
+        raise UserError(f"{sheet.place} has over {MOST_COLUMNS:,} columns: export fewer")
+    roles = Roles(columns, sheet.place)
+    if (layout := find_layout(head, roles)) is None:
+        return Contents(sheet.place)
+    collector = Collector(sheet, head, layout, roles)
+    tables = collector.collect(progress)
+    if tables and not collector.rows_read:
+        raise UserError(f"{sheet.place} has a header but no readings below it")
+    reader = _TableReader(
+        sheet.place,
+        columns,
+        MarkHints(_marks_in(head[layout.first_row :]), sheet.separator, _MARKS[columns.decimal]),
+        _zone_above(layout) or _zone_given(columns, sheet.place) or site_zone,
+    )
+    blocks = [block for table in tables if (block := reader.read(table)).values]
+    used = {column.heading.text for table in tables for column in table.columns}
+    lines = [
+        *reader.lines,
+        *(("left out", f"{count:,} of {why}") for why, count in collector.left_out.items()),
+    ]
+    if unused := [name for name in collector.names if name.text not in used]:
+        lines.append(("not used", list_names(unused, 8)))
+    title = f"{sheet.place}: {collector.rows_read:,} rows ({sheet.form})"
+    account = [title, *(f"  {role:<21}{text}" for role, text in dict.fromkeys(lines))]
+    return Contents(sheet.place, blocks, collector.names, account)
+
+
+def list_names(names: list[Heading], most: int) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(str, names[:most])) + more
+
+
+def _marks_in(rows: list[Row]) -> frozenset[str]:
+    sample = [cell for cell in chain.from_iterable(rows) if len(cell) < 20][:4000] or [""]
+    cells = Cells("")
+    cells.extend(sample, range(len(sample)))
+    return marks_shown(cells.groups())
+
+
+def _zone_above(layout: Layout) -> tzinfo | None:
+    lines = (" ".join(row) for row in layout.preamble)
+    return stated_zone(next((line for line in lines if re.search("(?i)time ?zone", line)), ""))
+
+
+def _zone_given(columns: Columns, place: Place) -> tzinfo | None:
+    settings = [setting.rpartition("=") for setting in columns.timezone]
+    own = [zone for file, _, zone in settings if place.is_called(file)]
+    zones = own or [zone for file, _, zone in settings if not file]
+    return parse_zone(zones[-1]) if zones else None
+
+
+@dataclass
+class _TableReader:
+    place: Place
+    columns: Columns
+    hints: MarkHints
+    zone: tzinfo | None
+    lines: list[tuple[str, str]] = field(default_factory=list)
+
+    def read(self, table: Table) -> Block:
+        if not len(next(iter(table.values.values())).cells):
+            return Block(self.place, None, {})
+        if not table.clock:
+            self.lines.append(("time", "none, so the rows are one field test"))
+            values = self._values(table, np.True_)
+            return Block(self.place, None, self._without_sums(values))
+        times = read_times(table.clock, self.columns.date_order, self.hints, self.zone)
+        self.lines.append(("time", times.description))
+        placed = np.isfinite(times.seconds)
+        values = self._values(table, placed)
+        self.lines += [("left out", text) for text in times.left_out]
+        rows = slice(None) if placed.all() else placed
+        values = {role: column[rows] for role, column in values.items()}
+        return Block(self.place, times.seconds[rows], values, times.zoned)
+
+    def _values(self, table: Table, wanted: NDArray[np.bool_] | np.bool_) -> dict[str, Floats]:
+        found = {}
+        for role, column in table.values.items():
+            given = self.columns.unit_of(role)
+            values = read_values(role, column, given, self.hints)
+            gaps = np.flatnonzero(np.isnan(values.si) & wanted)
+            if np.isnan(values.si).all():
+                self.lines.append(("not used", f"{column.heading}, which holds no numbers"))
+                continue
+            found[role] = values.si
+            text = f"{column.heading} in {' and '.join(values.units)}"
+            if len(gaps):
+                text += f", {len(gaps):,} missing, such as {column.cells.quote(gaps[0])}"
+            if role not in EXTRAS:
+                self.lines.append((role, text))
+        for column in table.quality:
+            if len(bad := np.flatnonzero(bad_quality(column))):
+                example = column.cells.quote(bad[0])
+                self.lines.append(("left out", f"{len(bad):,} of bad quality, such as {example}"))
+                for si in found.values():
+                    si[bad] = np.nan
+        return found
+
+    def _without_sums(self, values: dict[str, Floats]) -> dict[str, Floats]:
+        """Leave out a last row that adds up the others, though no word says so."""
+        sums = [np.isclose(si[-1], np.nansum(si[:-1]), rtol=1e-3) for si in values.values()]
+        if sum(sums) < 2 or len(next(iter(values.values()))) < 4:
+            return values
+        self.lines.append(("left out", "the last row, which is the sum of the others"))
+        return {role: si[:-1] for role, si in values.items()}

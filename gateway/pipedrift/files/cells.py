@@ -1,0 +1,121 @@
+"""A column of text, held by shape so that it can be parsed a shape at a time.
+
+The shape of "13/01/2025 7:05" is "00/00/0000 0:00". A million cells have only a handful of
+shapes, so each shape can have a careful reading in Python while numpy handles the digits.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pipedrift.errors import UserError
+
+Integers = NDArray[np.int64]
+
+_MOST_SHAPES = 5000
+_LONGEST_SHAPE = 80
+_DIGITS = b"0123456789"
+_TO_SHAPE = bytes.maketrans(_DIGITS, b"0" * 10)
+_NOT_DIGITS = bytes(set(range(256)) - set(_DIGITS))
+_PLAIN = {
+    **{wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)},
+    **dict.fromkeys((0xA0, 0x2009, 0x202F, 0x3000), ord(" ")),
+    **dict.fromkeys((0x2212, 0x2013), ord("-")),
+    **dict.fromkeys((0x200B, 0x200E, 0x200F, 0xFEFF)),
+    0x2019: ord("'"),
+}
+
+
+def plain(text: str) -> str:
+    """Replace full-width characters and typographic spaces and signs with the usual ones."""
+    return text if text.isascii() else text.translate(_PLAIN)
+
+
+def shape_of(cell: str) -> str:
+    return plain(cell).encode().translate(_TO_SHAPE).decode()
+
+
+@dataclass(frozen=True)
+class Group:
+    """The cells of one shape."""
+
+    shape: str
+    positions: NDArray[np.int32]  # in the column
+    digits: NDArray[np.uint8]  # a row for each cell, in ASCII
+
+    def digits_in(self, span: tuple[int, int]) -> NDArray[np.uint8]:
+        start, end = (self.shape.count("0", 0, max(edge, 0)) for edge in span)
+        return self.digits[:, start:end]
+
+    def integers(self, span: tuple[int, int]) -> Integers:
+        """Return the number that each cell has in this part of the shape: 0 if it has none."""
+        total = np.zeros(len(self.positions), np.int64)
+        for digit in self.digits_in(span).T:
+            total = total * 10 + (digit - ord("0"))
+        return total
+
+    def text(self, index: int = 0) -> str:
+        digits = iter(self.digits[index].tobytes().decode())
+        return "".join(next(digits) if c == "0" else c for c in self.shape[:_LONGEST_SHAPE]).strip()
+
+    @property
+    def is_overlong(self) -> bool:
+        return len(self.shape) > _LONGEST_SHAPE
+
+
+class Cells:
+    def __init__(self, label: str) -> None:
+        self.label = label  # 'north.csv, column "Flow"'
+        self._length = 0
+        self._row_numbers: list[Sequence[int]] = []
+        self._parts: dict[str, list[Group]] = defaultdict(list)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def extend(self, cells: list[str], row_numbers: Sequence[int]) -> None:
+        text = "\n".join(cells)
+        if text.count("\n") >= len(cells):
+            text = "\n".join(cell.replace("\n", " ") for cell in cells)
+        raw = plain(text).encode()
+        codes: dict[bytes, int] = defaultdict(count().__next__)
+        shapes = raw.translate(_TO_SHAPE).split(b"\n")
+        code = np.fromiter(map(codes.__getitem__, shapes), np.int32, len(cells))
+        if max(len(codes), len(self._parts)) > _MOST_SHAPES:
+            raise UserError(f"{self.label} holds free text: choose another with --column")
+        digits = np.frombuffer(raw.translate(None, _NOT_DIGITS), np.uint8)
+        widths = np.array([shape.count(b"0") for shape in codes])
+        starts = np.cumsum(widths[code]) - widths[code]
+        for shape, number in codes.items():
+            found = np.flatnonzero(code == number).astype(np.int32)
+            own = digits[starts[found, None] + np.arange(widths[number])]
+            self._parts[shape.decode()].append(Group(shape.decode(), found + self._length, own))
+        self._length += len(cells)
+        self._row_numbers.append(row_numbers)
+
+    def groups(self) -> Iterator[Group]:
+        for shape, parts in self._parts.items():
+            if len(parts) > 1:
+                positions = np.concatenate([part.positions for part in parts])
+                parts[:] = [Group(shape, positions, np.concatenate([p.digits for p in parts]))]
+            yield parts[0]
+
+    def quote(self, position: int) -> str:
+        """Return '"Bad" in row 7', for a message."""
+        group = next(group for group in self.groups() if position in group.positions)
+        text = group.text(int(np.searchsorted(group.positions, position)))
+        for row_numbers in self._row_numbers:
+            if position < len(row_numbers):
+                break
+            position -= len(row_numbers)
+        shown = f'"{printable(text)}"' if text else "an empty cell"
+        return f"{shown} in row {row_numbers[position]}"
+
+
+def printable(text: str) -> str:
+    """Return a file's text on one short line, with nothing that a terminal would act on."""
+    return "".join(c if c.isprintable() else " " for c in text[:_LONGEST_SHAPE])
