@@ -1,0 +1,171 @@
+"""A segment's readings, wherever they are kept: journal, imports or InfluxDB."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from pipedrift.analysis.join import MARGIN, join
+from pipedrift.readings import Readings
+from pipedrift.records import NodeRecords
+from pipedrift.site.model import Site
+from pipedrift.site.segment import Segment
+from pipedrift.site.sources import Sources
+from pipedrift.storage.clocks import LAST_SUSPECT_DAY, misdated_days
+from pipedrift.storage.imports import columns_of, readings_of
+from pipedrift.storage.influx import ArchiveError, Influx
+from pipedrift.storage.journal import Journal
+from pipedrift.storage.points import READING, record_of
+from pipedrift.storage.records import Row
+from pipedrift.storage.state import DAY_S
+
+_COLUMNS = ("seq", "t", "dt", "p1", "p2", "dp", "q", "temp", "t_err", "flags")
+
+
+class Changes(NamedTuple):
+    cursor: int
+    days: dict[str, set[int]]  # by segment; an empty set if only its events changed
+    late: set[str]  # segments with a backlog, an import or an event, rather than routine records
+
+
+class History:
+    """Periods run from ``start`` up to, but not including, ``end``."""
+
+    def __init__(self, journal: Journal, influx: Influx | None = None) -> None:
+        self.journal = journal
+        self.influx = influx
+
+    def readings(
+        self, segment: Segment, start: float | None = None, end: float | None = None
+    ) -> Readings:
+        start, end = _bounds(start, end)
+        imported = self.journal.imports.between(segment.id, start, end)
+        readings = self._live(segment, start, end)
+        if imported is not None:
+            readings = _fill_in(readings, imported)
+        return readings_of(columns_of(readings))
+
+    def node_records(
+        self, node: str, start: float | None = None, end: float | None = None
+    ) -> NodeRecords:
+        start, end = _bounds(start, end)
+        # The journal first: what is pruned in the meantime is then found in InfluxDB.
+        rows = self.journal.records.between(node, start, end, _COLUMNS)
+        if span := self.journal.records.pruned_span(node, start, end):
+            rows = list({row[:2]: row for row in self._archived(node, *span) + rows}.values())
+        rows.sort(key=lambda row: (row[2], row[0], row[1]))
+        table = np.array([row[2:] for row in rows], float).reshape(-1, len(_COLUMNS) - 1)
+        if start < LAST_SUSPECT_DAY * DAY_S:
+            table = table[~np.isin(table[:, 0] // DAY_S, list(self._misdated(node)))]
+        time, duration, p1, p2, dp, flow, temperature, time_error, flags = table.T.copy()
+        return NodeRecords(
+            time=time, duration=duration, p1=p1, p2=p2, dp=dp, flow=flow,
+            temperature=temperature, time_error=time_error, flags=flags.astype(np.int64),
+        )  # fmt: skip
+
+    def days(self, segment: Segment) -> list[int]:
+        days = set(self.journal.imports.days(segment.id))
+        for node in segment.sources.nodes if segment.sources else ():
+            days |= set(self.journal.records.days(node)) - self._misdated(node)
+        return sorted(days)
+
+    def changes(self, site: Site, cursor: int = 0) -> Changes:
+        """Return the days whose readings may have changed since an earlier result's cursor."""
+        days: defaultdict[str, set[int]] = defaultdict(set)
+        late: set[str] = set()
+        misdated: dict[str, set[int]] = {}
+        for serial, node, segment_id, day, is_late in self.journal.changes(cursor):
+            cursor = max(cursor, serial)
+            touched = set() if day is None else {day}
+            if node is None:
+                segment = site.segments_by_id.get(segment_id or "")
+                segments = [segment] if segment else []
+            else:
+                segments = site.segments_by_node.get(node, [])
+                if node not in misdated:  # a later record is what shows them to be so
+                    misdated[node] = self._misdated(node)
+            for segment in segments:
+                days[segment.id] |= touched | misdated.get(node or "", set())
+                if node and segment.node is None:  # a join reaches across midnight
+                    days[segment.id] |= {near for day in touched for near in (day - 1, day + 1)}
+                if is_late:
+                    late.add(segment.id)
+        return Changes(cursor, dict(days), late)
+
+    def _live(self, segment: Segment, start: float, end: float) -> Readings:
+        if segment.node is not None:
+            return _of_one_node(self.node_records(segment.node, start, end))
+        if segment.sources is not None:
+            return self._joined(segment.sources, start, end)
+        return Readings(time=np.empty(0), flow=np.empty(0))
+
+    def _joined(self, sources: Sources, start: float, end: float) -> Readings:
+        wide = np.floor(start / DAY_S) * DAY_S - MARGIN, np.ceil(end / DAY_S) * DAY_S + MARGIN
+        records = {node: self.node_records(node, *wide) for node in sources.nodes}
+        up, down, meter = sources
+        joined = join(
+            records[up.node], up.channel, records[down.node], down.channel, records[meter]
+        )
+        assert joined.time is not None
+        return joined[(joined.time >= start) & (joined.time < end)]
+
+    def _archived(self, node: str, start: float, end: float) -> list[Row]:
+        if self.influx is None:
+            raise ArchiveError(
+                f'the older records of node "{node}" are only in InfluxDB: '
+                "put [influxdb] back in the site file"
+            )
+        pages = self.influx.read(READING, "node", node, start, end)
+        records = (record_of(point) for page in pages for point in page)
+        return [
+            (record["log"], *map(record.get, _COLUMNS))
+            for record in records
+            if record is not None and "clock" not in record
+        ]
+
+    def _misdated(self, node: str) -> set[int]:
+        if not self.journal.records.days(node, before=LAST_SUSPECT_DAY):
+            return set()
+        return misdated_days(self.journal.records.days(node))
+
+
+@contextmanager
+def open_history(site: Site) -> Iterator[History]:
+    with Journal(site.storage.path) as journal:
+        yield History(journal, Influx(site.influxdb) if site.influxdb else None)
+
+
+def _bounds(start: float | None, end: float | None) -> tuple[float, float]:
+    return -inf if start is None else float(start), inf if end is None else float(end)
+
+
+def _of_one_node(records: NodeRecords) -> Readings:
+    return Readings(
+        time=records.time,
+        duration=records.duration,
+        upstream=records.p1,
+        downstream=records.p2,
+        pressure_drop=records.dp,
+        flow=records.flow,
+        temperature=records.temperature,
+        flags=records.flags,
+    )
+
+
+def _fill_in(live: Readings, imported: Readings) -> Readings:
+    """Add the imported readings for times that no live reading of the same day covers."""
+    if not len(live):
+        return imported
+    assert live.time is not None
+    assert imported.time is not None
+    following = np.minimum(np.searchsorted(live.time, imported.time), len(live) - 1)
+    wait = live.time[following] - imported.time
+    span = 0.0 if live.duration is None else live.duration[following]
+    same_day = live.time[following] // DAY_S == imported.time // DAY_S
+    covered = (wait == 0) | ((wait > 0) & (wait < span) & same_day)
+    both = Readings.concatenate([live, imported[~covered]])
+    assert both.time is not None
+    return both[np.argsort(both.time, kind="stable")]

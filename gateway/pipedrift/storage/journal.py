@@ -1,0 +1,54 @@
+"""The gateway's own store: raw readings, and what it knows of the nodes."""
+
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from pipedrift.storage import schema
+from pipedrift.storage.database import Database
+from pipedrift.storage.events import Events
+from pipedrift.storage.imports import Imports
+from pipedrift.storage.nodes import Nodes
+from pipedrift.storage.records import Records
+from pipedrift.storage.refused import Refused
+from pipedrift.storage.state import State
+
+FILE_NAME = "journal.sqlite"
+
+
+class Change(NamedTuple):
+    serial: int
+    node: str | None  # either a node's records changed,
+    segment: str | None  # or a segment's imports or events
+    day: int | None  # None for an event
+    is_late: bool
+
+
+class Journal:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.database = Database(folder / FILE_NAME, schema.SCHEMA, schema.VERSION)
+        self.state = State(self.database)
+        self.records = Records(self.database)
+        self.imports = Imports(self.database)
+        self.events = Events(self.database)
+        self.nodes = Nodes(self.database)
+        self.refused = Refused(self.database)
+        self.identity: str = self.state.get("identity")
+
+    def changes(self, cursor: int) -> list[Change]:
+        rows = self.database.query(
+            "SELECT serial, node, NULL, day, late > ?1 FROM day WHERE serial > ?1"
+            " UNION ALL SELECT serial, NULL, segment, day, 1 FROM imported WHERE serial > ?1"
+            " UNION ALL SELECT serial, NULL, segment, NULL, 1 FROM event WHERE serial > ?1",
+            cursor,
+        )
+        return [Change(*row) for row in rows]
+
+    def close(self) -> None:
+        self.database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
