@@ -1,0 +1,33 @@
+"""Messages that arrived together, and go to disk in one commit."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from pipedrift.ingest.messages import Message
+from pipedrift.storage.journal import Journal
+from pipedrift.storage.nodes import note_contacts, note_health, note_statuses
+from pipedrift.storage.records import Delivery, insert_records
+from pipedrift.storage.refused import SetAside, note_set_aside, note_strangers
+from pipedrift.storage.runs import Run
+
+
+@dataclass
+class Batch:
+    now: float
+    deliveries: list[Delivery] = field(default_factory=list)
+    contacts: dict[str, float] = field(default_factory=dict)
+    statuses: dict[str, str] = field(default_factory=dict)
+    health: dict[str, Message] = field(default_factory=dict)
+    strangers: Counter[str] = field(default_factory=Counter)
+    set_aside: list[SetAside] = field(default_factory=list)
+    to_ack: list[tuple[str, str, Run | None]] = field(default_factory=list)  # node, log, run
+
+    def commit(self, journal: Journal) -> int:
+        """Put everything on disk or nothing, and return how many records were new."""
+        with journal.database.transaction() as connection:
+            note_contacts(connection, self.contacts)
+            note_statuses(connection, self.statuses)
+            note_health(connection, self.health, self.now)
+            note_strangers(connection, self.strangers, self.now)
+            note_set_aside(connection, self.set_aside)
+            return insert_records(connection, self.deliveries, self.now)

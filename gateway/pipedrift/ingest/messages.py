@@ -1,0 +1,43 @@
+"""Reading what a node sent. Each function raises ValueError, saying why, for a bad message."""
+
+import json
+import re
+from typing import Any
+
+from pipedrift.ingest.limits import MOST_HEALTH_BYTES, MOST_RECORDS, check_shape
+from pipedrift_core import wire
+
+Message = dict[str, Any]
+
+_MICROPYTHON_NAN = re.compile(rb"(?<=[:\s])(nan|-?inf)(?=\s*[,}])")
+
+
+def read_readings(payload: bytes) -> Message:
+    check_shape(payload)
+    try:
+        message = wire.decode_readings(payload)
+    except ValueError:
+        # MicroPython writes a bare nan or inf. That should cost one record, not the message.
+        message = wire.decode_readings(_MICROPYTHON_NAN.sub(b"NaN", payload))
+    if len(message["records"]) > MOST_RECORDS:
+        raise ValueError(f"more than {MOST_RECORDS} records")
+    return message
+
+
+def read_health(payload: bytes) -> Message:
+    if len(payload) > MOST_HEALTH_BYTES:
+        raise ValueError(f"a health message longer than {MOST_HEALTH_BYTES} bytes")
+    check_shape(payload)
+    report = wire.decode(payload)
+    del report["v"]
+    # Pages and the API pass it on, and can carry neither NaN nor half a surrogate pair.
+    json.dumps(report, allow_nan=False, ensure_ascii=False).encode()
+    return report
+
+
+def read_status(payload: bytes) -> str:
+    check_shape(payload)
+    state = wire.decode(payload).get("state")
+    if state not in ("online", "offline"):
+        raise ValueError('"state" is neither "online" nor "offline"')
+    return str(state)

@@ -1,0 +1,146 @@
+"""Messages in, acks out, with the commit to the journal between them."""
+
+import json
+import logging
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from pipedrift.commission.push import config_messages
+from pipedrift.health import Condition, Throttle
+from pipedrift.ingest.batch import Batch
+from pipedrift.ingest.dating import date_records
+from pipedrift.ingest.limits import RateLimit
+from pipedrift.ingest.messages import Message, read_health, read_readings, read_status
+from pipedrift.site.model import Site
+from pipedrift.storage.database import StorageError
+from pipedrift.storage.journal import Journal
+from pipedrift.storage.records import Delivery
+from pipedrift.storage.refused import SetAside
+from pipedrift.storage.runs import runs_of
+from pipedrift.storage.state import DAY_S
+from pipedrift_core import wire
+
+COUNTS = ("messages", "records", "repeats", "set_aside", "stranger_messages", "over_rate")
+
+_MOST_AHEAD_S = 2 * DAY_S
+_MOST_AHEAD_SIMULATED_S = 366 * DAY_S  # simulated clocks run fast
+
+_log = logging.getLogger(__name__)
+
+
+class Incoming(NamedTuple):
+    topic: str
+    payload: bytes
+    retained: bool = False  # replayed by the broker, so of unknown age
+
+
+class Receiver:
+    def __init__(self, journal: Journal, site: Callable[[], Site], condition: Condition) -> None:
+        self.counts = Counter(dict.fromkeys(COUNTS, 0))
+        self._journal = journal
+        self._site = site
+        self._condition = condition
+        self._rate = RateLimit()
+        self._throttle = Throttle()
+
+    def topics(self) -> set[str]:
+        site = self._site()
+        nodes = site.segments_by_node if site.mqtt.own_nodes_only else ["+"]
+        kinds = (wire.READINGS, wire.HEALTH, wire.STATUS)
+        return {wire.topic(node, kind) for node in nodes for kind in kinds}
+
+    def settings(self) -> dict[str, bytes]:
+        """Return what the broker should retain for the nodes, by topic."""
+        return config_messages(self._site())
+
+    def receive(self, messages: Sequence[Incoming]) -> list[tuple[str, bytes]]:
+        """Store the messages, and return the topics and payloads of the acks that they earn."""
+        batch = Batch(time.time())
+        for message in messages:
+            self._sort(message, batch)
+        self.counts["messages"] += len(messages)
+        try:
+            new = batch.commit(self._journal)
+        except StorageError as error:
+            self._condition.fail(f"{error}. Nodes keep their records until that is mended")
+            return []
+        if new:
+            self._condition.succeed()
+        self.counts["records"] += new
+        self.counts["repeats"] += sum(len(delivery.rows) for delivery in batch.deliveries) - new
+        self.counts["set_aside"] += len(batch.set_aside)
+        now = round(time.time())
+        return [
+            (wire.topic(node, wire.ACK), wire.encode_ack(log, run, now))
+            for node, log, run in batch.to_ack
+        ]
+
+    def _sort(self, message: Incoming, batch: Batch) -> None:
+        node, _, kind = message.topic.removeprefix(f"{wire.PREFIX}/").partition("/")
+        if node not in self._site().segments_by_node:
+            if not message.retained:
+                self._note_stranger(node, batch)
+        elif not self._rate.allows(node, len(message.payload), time.monotonic()):
+            self.counts["over_rate"] += 1
+            self._warn("rate", f'node "{node}" sends too fast: the excess gets no ack')
+        else:
+            try:
+                self._take(node, kind, message, batch)
+            except ValueError as error:
+                self._set_aside(node, str(error), message.payload, batch)
+
+    def _take(self, node: str, kind: str, message: Incoming, batch: Batch) -> None:
+        if kind == wire.READINGS:
+            readings = read_readings(message.payload)
+            if message.retained:
+                readings.pop("up", None)
+            self._take_readings(node, readings, batch)
+        elif kind == wire.HEALTH:
+            batch.health[node] = read_health(message.payload)
+            if why := batch.health[node].get("refused"):
+                self._warn(f"settings {node}", f'node "{node}" refused its settings: {why!r}')
+        elif message.payload:  # an empty one only clears the retained status
+            batch.statuses[node] = read_status(message.payload)
+        is_will = kind == wire.STATUS and batch.statuses.get(node) != "online"
+        if not message.retained and not is_will:
+            batch.contacts[node] = batch.now
+
+    def _take_readings(self, node: str, message: Message, batch: Batch) -> None:
+        log, sound, numbers = message["log"], [], []
+        for record in message["records"]:
+            try:
+                wire.check_record(record)
+            except ValueError as error:
+                self._set_aside(node, f"log {log}: {error}", json.dumps(record).encode(), batch)
+                # It is on disk, so it is acked. Otherwise the node would send it for ever.
+                if isinstance(record, dict) and wire.is_count(record.get("seq")):
+                    numbers.append(record["seq"])
+            else:
+                sound.append(record)
+                numbers.append(record["seq"])
+        if sound:
+            ahead = _MOST_AHEAD_SIMULATED_S if self._site().simulated else _MOST_AHEAD_S
+            latest = batch.now + ahead
+            if any(record.get("t", 0) > latest for record in sound):
+                self._warn("clock", f'node "{node}" is days ahead: check its clock, and this one')
+            time_before = partial(self._journal.records.time_before, node, log)
+            rows = date_records(sound, message, round(batch.now), latest, time_before)
+            batch.deliveries.append(Delivery(node, log, rows))
+        batch.to_ack += [(node, log, run) for run in runs_of(numbers)] or [(node, log, None)]
+
+    def _note_stranger(self, node: str, batch: Batch) -> None:
+        name = node if wire.is_name(node) else ascii(node[:64])
+        batch.strangers[name] += 1
+        self.counts["stranger_messages"] += 1
+        self._warn("stranger", f'node "{name}" is not in the site file, so it gets no ack')
+
+    def _set_aside(self, node: str, reason: str, payload: bytes, batch: Batch) -> None:
+        batch.set_aside.append(SetAside(node, batch.now, reason, payload))
+        self._warn("set aside", f'set aside a message or record of node "{node}": {reason}')
+
+    def _warn(self, kind: str, text: str) -> None:
+        if self._throttle.allows(kind):
+            _log.warning("%s", text)
