@@ -1,0 +1,1 @@
+"""The running gateway: its parts, their threads, reloading, health and metrics."""
