@@ -1,0 +1,86 @@
+"""Where notices go: any service that Apprise reaches, and the MQTT topic."""
+
+import copy
+import hashlib
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from pipedrift.alerts.notice import MQTT_TOPIC, Notice
+from pipedrift.errors import UserError
+from pipedrift.secrets import read_secret
+from pipedrift.site.notices import URLS_VARIABLE, Notices
+
+if TYPE_CHECKING:
+    from apprise import NotifyBase
+
+MQTT_KEY = "mqtt"
+
+Publish = Callable[[str, bytes], bool]
+
+
+class DeliveryError(Exception):
+    """A notice did not arrive. The message says why, and holds no secret."""
+
+
+class Destination(NamedTuple):
+    key: str  # stands for the URL on disk, since a URL may hold a secret
+    label: str
+    send: Callable[[Notice], None]  # raises DeliveryError
+
+
+def mqtt_destination(publish: Publish) -> Destination:
+    def send(notice: Notice) -> None:
+        if not publish(MQTT_TOPIC, notice.body.encode()):
+            raise DeliveryError("the broker is not connected")
+
+    return Destination(MQTT_KEY, f"MQTT topic {MQTT_TOPIC}", send)
+
+
+def apprise_destinations(settings: Notices) -> list[Destination]:
+    """Return where people are told, or raise UserError for a URL that Apprise cannot use."""
+    secret = read_secret(URLS_VARIABLE, settings.urls_file) or ""
+    lines = [line.strip() for line in secret.splitlines() if not line.lstrip().startswith("#")]
+    urls = dict.fromkeys([*settings.urls, *" ".join(lines).split()])
+    return [
+        destination
+        for number, url in enumerate(urls, start=1)
+        for destination in _destinations_of(url, number)
+    ]
+
+
+def _destinations_of(url: str, number: int) -> Iterator[Destination]:
+    # Imported late: its plugins take over a second to load, which a site without URLs can skip.
+    from apprise import Apprise, AppriseAsset
+    from apprise.plugins.email import NotifyEmail
+
+    service = Apprise.instantiate(url, AppriseAsset(app_id="pipedrift", app_desc="pipedrift"))
+    if service is None:
+        raise UserError(
+            f"notices: Apprise cannot use URL {number}. Write it like "
+            f'"mailto://mail.example.org?from=gateway@example.org&to=ops@example.org" '
+            f'or "json://host/path"; docs/alerts.md has more'
+        )
+    if not isinstance(service, NotifyEmail) or not service.targets:
+        yield _destination(url, f"URL {number} ({service.service_name})", service)
+        return
+    # Apart, so that retrying a full mailbox does not repeat the notice to everyone else.
+    for target in service.targets:
+        to_one = copy.copy(service)
+        to_one.targets = [target]
+        yield _destination(f"{url} {target[1]}", f"URL {number} (mail to {target[1]})", to_one)
+
+
+def _destination(identity: str, label: str, service: "NotifyBase") -> Destination:
+    key = hashlib.sha256(identity.encode()).hexdigest()[:16]
+    return Destination(key, label, partial(_notify, service))
+
+
+def _notify(service: "NotifyBase", notice: Notice) -> None:
+    from apprise import Apprise
+
+    # Declared as text, so that Apprise escapes it for services that take HTML or Markdown.
+    with Apprise(service).notify(notice.body, notice.title, notice.tone, "text") as result:
+        if not result:
+            reasons = [entry.message for entry in result.logs()]
+            raise DeliveryError(reasons[0] if reasons else "the service gave no reason")

@@ -1,0 +1,1 @@
+"""Assessments kept current as readings arrive."""

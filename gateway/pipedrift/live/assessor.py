@@ -1,0 +1,145 @@
+"""Follows the journal's changes, and assesses one segment or one long main at each turn."""
+
+import logging
+import time
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+
+from pipedrift.alerts.tracker import Tracker
+from pipedrift.analysis.assess import assess_days
+from pipedrift.analysis.mains import Main, find_mains
+from pipedrift.errors import UserError
+from pipedrift.live.basis import assessment_basis
+from pipedrift.live.results import Results
+from pipedrift.live.schedule import Job, Priority, Queue
+from pipedrift.live.summaries import Summaries
+from pipedrift.site.model import Site
+from pipedrift.site.segment import Segment
+from pipedrift.storage.database import Database, StorageError
+from pipedrift.storage.history import History
+from pipedrift.storage.state import State
+
+_log = logging.getLogger(__name__)
+
+_TURN_CPU_S = 0.25  # then a long history goes to the back of the queue
+_RETRY_S = 60.0
+
+
+class Assessor:
+    """Used by one thread. After an exception it must be made anew, from what is on disk."""
+
+    def __init__(self, site: Site, history: History, cache: Database, tracker: Tracker) -> None:
+        self.queue = Queue()
+        self._history = history
+        self._tracker = tracker
+        self._state = State(cache)
+        self._summaries = Summaries(cache, history)
+        self._results = Results(cache, tracker)
+        self._cursor = self._resume()
+        self.adopt(site)
+
+    def adopt(self, site: Site) -> None:
+        """Queue every segment whose stored assessment rests on other settings than these."""
+        mains = find_mains(site.segments)
+        self._results.match(site, mains)
+        self.site = site
+        self._mains: dict[str, Main] = {s.id: main for main in mains for s in main.segments}
+        self._retry_at: dict[str, float] = {}
+        stored = self._results.bases()
+        for segment in site.segments:
+            basis = stored[segment.id]
+            if basis != assessment_basis(segment, self._mains.get(segment.id), site):
+                priority = Priority.EDIT if basis else Priority.ROUTINE
+                self.queue.add(segment.id, Job(self._cursor, priority, check_all_days=True))
+
+    def poll(self) -> None:
+        """Queue what has changed in the journal, and failures that are due another try."""
+        changes = self._history.changes(self.site, self._cursor)
+        for name, days in changes.days.items():
+            if name in self._retry_at:
+                self._summaries.forget(name, days)
+            else:
+                priority = Priority.BACKLOG if name in changes.late else Priority.ROUTINE
+                self.queue.add(name, Job(self._cursor, priority, days))
+        self._cursor = changes.cursor
+        if changes.late:
+            moving = {member.id for name in changes.late for member in self._members(name)}
+            self._tracker.unsettle(moving, time.time())
+        for name in [name for name, due in self._retry_at.items() if due <= time.monotonic()]:
+            del self._retry_at[name]
+            self.queue.add(name, Job(self._cursor, Priority.EDIT, check_all_days=True))
+
+    def save_cursor(self) -> None:
+        """Note the point in the change feed from which a restart would miss nothing."""
+        cursor = self.queue.oldest_cursor(default=self._cursor)
+        if cursor != self._state.get("cursor"):
+            self._state.set("cursor", cursor)
+
+    def take_turn(self, segment_id: str) -> None:
+        if segment_id not in self.site.segments_by_id:
+            self.queue.take(segment_id)
+            return
+        deadline = time.thread_time() + _TURN_CPU_S
+        unfinished = False
+        for segment in self._working(segment_id):
+            if job := self.queue.take(segment.id):
+                with self._isolating(segment, job.days):
+                    unfinished |= self._summarise(segment, job, deadline)
+        if unfinished:
+            return
+        assessments = {}
+        for segment in self._working(segment_id):
+            with self._isolating(segment):
+                days = self._summaries.of(segment)
+                events = self._history.journal.events.of(segment.id)
+                assessments[segment.id] = assess_days(
+                    days, segment, self.site.tariff, self.site.timezone, events
+                )
+        if working := self._working(segment_id):
+            with self._isolating(working[0]):
+                self._results.store(self.site, self._mains.get(segment_id), assessments)
+
+    def _summarise(self, segment: Segment, job: Job, deadline: float) -> bool:
+        """Work through a job's days until the deadline, and tell whether it was queued again."""
+        if job.check_all_days:
+            job.days |= self._summaries.lacking(segment)
+            job.check_all_days = False
+        if job.days:
+            job.days -= self._summaries.refresh(segment, job.days, deadline)
+        if job.days:
+            job.priority = min(job.priority, Priority.EDIT)
+            self.queue.add(segment.id, job)
+        return bool(job.days)
+
+    @contextmanager
+    def _isolating(self, segment: Segment, stale_days: Collection[int] = ()) -> Iterator[None]:
+        """Turn an error into a failure of this segment alone, which is tried again later."""
+        try:
+            yield
+        except StorageError:
+            raise
+        except Exception as error:  # noqa: BLE001  (it is logged, shown and alerted)
+            is_foreseen = isinstance(error, UserError)
+            problem = str(error) if is_foreseen else f"a fault in pipedrift: {error!r}"
+            self._retry_at[segment.id] = time.monotonic() + _RETRY_S
+            self._summaries.forget(segment.id, stale_days)
+            if self._results.store_problem(segment, problem):
+                _log.error("cannot assess %s: %s", segment.id, problem, exc_info=not is_foreseen)
+
+    def _members(self, segment_id: str) -> tuple[Segment, ...]:
+        main = self._mains.get(segment_id)
+        return main.segments if main else (self.site.segments_by_id[segment_id],)
+
+    def _working(self, segment_id: str) -> list[Segment]:
+        return [s for s in self._members(segment_id) if s.id not in self._retry_at]
+
+    def _resume(self) -> int:
+        journal = self._history.journal
+        newest, cursor = int(journal.state.get("serial")), self._state.get("cursor")
+        if self._state.get("journal") == journal.identity and cursor <= newest:
+            return int(cursor)
+        # A first start, or a journal that was restored or replaced.
+        self._results.distrust_all()
+        self._state.set("cursor", newest)
+        self._state.set("journal", journal.identity)
+        return newest
