@@ -1,5 +1,6 @@
 """Delivers records to the gateway, one message at a time, until it acknowledges each."""
 
+import json
 import random
 
 from pipedrift_core import wire
@@ -43,7 +44,7 @@ class Courier:
                 # Records wait for one empty message, whose answer dates them.
                 self._send(BATCH if self._greeted else 0, pipe)
         elif now_ms - self.asked_ms > STEP_MS:
-            self._link.drop("no ack from the gateway")
+            raise OSError("no ack from the gateway")
         elif now_ms - self.asked_ms > self._resend_after_ms:
             self._resend_after_ms *= 3
             self._send(BATCH, pipe)
@@ -75,12 +76,19 @@ class Courier:
 
     def _send(self, count: int, pipe: "Json | None") -> None:
         history = self._history
-        records = history.unacked(count, self._clock.unix_s(0)) if count else []
-        self._sent = [record["seq"] for record in records]
-        for record in records:
-            self._last_sent = record["seq"]
+        self._sent = []
+        self._last_sent = history.state["acked"]
+        # A record takes a third as much heap as text, so each becomes text before the next is read.
+        texts = []
+        for _ in range(count):
+            record = history.record_after(self._last_sent, self._clock.unix_s(0))
+            if record is None:
+                break
             if pipe:
                 add_friction(record, pipe)
+            texts.append(json.dumps(record, separators=(",", ":")).encode())
+            self._last_sent = record["seq"]
+            self._sent.append(self._last_sent)
         uptime_s = self._clock.uptime_ms() // 1000
-        message = wire.encode_readings(history.log.id, records, history.state["boot"], uptime_s)
-        self._link.publish(wire.READINGS, message)
+        empty = wire.encode_readings(history.log.id, [], history.state["boot"], uptime_s)
+        self._link.publish(wire.READINGS, empty.replace(b"[]", b"[" + b",".join(texts) + b"]"))

@@ -27,7 +27,8 @@ class History:
         self.farewell: Json = self.state.pop("farewell", {})
         self._first_seq = self.log.last_seq + 1
         for record in self.log.read(self.log.last_seq - 4, 4):
-            self.state["time"] = max(self.state["time"], self._dated(record)["t"])
+            self._date(record)
+            self.state["time"] = max(self.state["time"], record["t"])
         self.save()
 
     def save(self) -> None:
@@ -53,18 +54,18 @@ class History:
         self.state["time"] = now_s
         self.save()
 
-    def unacked(self, count: int, boot_s: int) -> "list[Json]":
-        """Return the oldest records for sending. ``boot_s`` is the clock's time at this boot."""
-        records = self.log.read(self.state["acked"], count)
-        if not records:
-            self.state["acked"] = self.log.last_seq  # what remains is damaged
-        for record in records:
-            self._dated(record)
+    def record_after(self, seq: int, boot_s: int) -> "Json | None":
+        """Return the next record as it is sent. ``boot_s`` is the clock's time at this boot."""
+        for record in self.log.read(seq, 1):
+            self._date(record)
             if record["flags"] & wire.APPROXIMATE_TIME and record["seq"] >= self._first_seq:
                 record["flags"] ^= wire.APPROXIMATE_TIME
                 record["boot"] = self.state["boot"]
                 record["up"] = max(record.pop("t") - boot_s, 0)
-        return records
+            return record
+        if seq == self.state["acked"]:  # whatever is left is damaged
+            self.state["acked"] = self.log.last_seq
+        return None
 
     def acknowledge(self, through_seq: int) -> None:
         # Saving at every ack would wear the flash. After a power cut the gateway drops repeats.
@@ -78,10 +79,9 @@ class History:
     def backlog(self) -> int:
         return self.log.count_after(self.state["acked"])
 
-    def _dated(self, record: "Json") -> "Json":
+    def _date(self, record: "Json") -> None:
         for first, last, shift_s in self.state["shifts"]:
             if first <= record["seq"] <= last:
                 record["t"] += shift_s
                 record["flags"] &= ~wire.APPROXIMATE_TIME
                 record["t_err"] = 2 + (last - record["seq"]) * record["dt"] // 10000
-        return record

@@ -1,10 +1,9 @@
 """Keeps a connection to the broker: a deadline on every step, back-off, then harder remedies.
 
 A radio can claim to be connected when it is not, so only the gateway's acks show that the link
-works. The owner reports them with ``confirm``.
+works. The owner reports them with ``confirm``, and any error with ``drop``.
 """
 
-import gc
 import random
 
 from pipedrift_core import wire
@@ -45,31 +44,25 @@ class Link:
 
     def poll(self) -> "list[mqtt.Publication]":
         """Do what can be done without waiting, and return the messages that have come."""
-        try:
-            if not self.online:
-                self._open()
-            if self._client:
-                self._client.flush()
-                return self._client.receive()
-        # A certificate that fails its check raises ValueError.
-        except (OSError, ValueError, MemoryError) as error:
-            self.drop(f"{self.step or 'link'}: {error}")
-        return []
+        if not self.online:
+            self._open()
+        if self._client is None:
+            return []
+        self._client.flush()
+        return self._client.receive()
 
     def publish(self, kind: str, payload: bytes) -> None:
-        try:
-            if self._client:
-                self._client.publish(wire.topic(self._node, kind), payload, kind == wire.STATUS)
-                self._client.flush()
-        except (OSError, ValueError) as error:
-            self.drop(f"link: {error}")
+        if self._client:
+            self._client.publish(wire.topic(self._node, kind), payload, kind == wire.STATUS)
+            self._client.flush()
 
     def confirm(self) -> None:
         self.confirmed_ms = self._clock.uptime_ms()
         self._backoff_ms = _FIRST_BACKOFF_MS
 
     def drop(self, reason: str) -> None:
-        self.error = " ".join(reason.split())[:120]
+        """Give up the connection, and try again later."""
+        self.error = " ".join(f"{self.step or 'link'}: {reason}".split())[:120]
         self._client = self._opening = None
         self.online = False
         self.step = ""
@@ -87,7 +80,6 @@ class Link:
         if self._opening is None:
             if now_ms < self._retry_ms:
                 return
-            gc.collect()  # TLS needs 16 KiB in one piece
             self._opening = self._steps()
             self.step = "WiFi"
             self._deadline_ms = now_ms + STEP_MS

@@ -49,10 +49,16 @@ class Node:
 
     def step(self) -> None:
         self.board.feed_watchdog()
+        # This keeps lasting objects together at one end of the heap. Left to fill up, it ends
+        # in pieces too small for a message or for TLS's 16 KiB buffer.
+        gc.collect()
         record = self.sampler.poll()
         if record:
             self.keep(record)
-        self._talk()
+        try:
+            self._talk()
+        except (OSError, ValueError, MemoryError) as error:  # ValueError: also a bad certificate
+            self.link.drop(str(error))
         now_ms = self.clock.uptime_ms()
         # If a reset did not help, the fault is probably elsewhere.
         retrying = self._reset_cause == _NO_LINK and not self.link.confirmed_ms

@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
 HOLD_FILE = "hold"
 _HOLD_S = 120
-_GARBAGE_BYTES = 4096
 _PAUSE_AFTER_CRASH_S = 5
 
 
@@ -28,12 +27,10 @@ def run(board: "Board | None" = None, make_node: "Callable[[Board], Node]" = Nod
         os.remove(HOLD_FILE)
         _pause(board, _HOLD_S)
     board.start_watchdog()
-    # Collecting early keeps lasting objects together at one end of the heap. Left to fill up,
-    # it ends in pieces too small for a message.
-    gc.threshold(_GARBAGE_BYTES)
     node = None
     try:
         node = make_node(board)
+        gc.threshold(-1)  # main.py's would slow a TLS handshake towards the watchdog's limit
         while True:
             node.step()
     except Exception as error:  # noqa: BLE001

@@ -53,7 +53,7 @@ def firmware_command(code: str, library: Path) -> list[str]:
         (library / name).parent.mkdir(parents=True, exist_ok=True)
         (library / name).write_bytes(bytecode)
     path = json.dumps([".frozen", str(library), str(Path(__file__).parent)], ensure_ascii=False)
-    code = f"import sys; sys.path[:] = {path}\n{code}"
+    code = f"import gc, sys; gc.threshold(1024); sys.path[:] = {path}\n{code}"  # as main.py
     return [*micropython_command(), "-X", f"heapsize={HEAP_KB}K", "-c", code]
 
 
@@ -177,7 +177,8 @@ class SimulatedNode:
         return newest[1], int(newest[2]) - 1 + files[newest].stat().st_size // slots.SIZE
 
     def output(self) -> str:
-        return (self._folder / "output.txt").read_text(errors="replace")
+        """Return the end of what the node has printed."""
+        return (self._folder / "output.txt").read_text(errors="replace")[-4000:]
 
     def __enter__(self) -> Self:
         self.start()

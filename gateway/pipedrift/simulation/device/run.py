@@ -1,5 +1,6 @@
 """Runs the firmware on a simulated board, by a plan that ``simulation.node`` wrote."""
 
+import gc
 import json
 import random
 import sys
@@ -63,6 +64,7 @@ def main(plan_path: str, node_class: "type[ScriptedNode]" = ScriptedNode) -> Non
             startup.run(board, lambda _: node_class(board, plan))
         except Reset:
             print("reset")
+        gc.threshold(1024)  # as main.py
 
 
 def _resume_ms(plan: "Json") -> int:
