@@ -3,7 +3,11 @@
 import json
 import time
 
+from pipedrift.health import Condition
 from pipedrift.site.load import build_site
+from pipedrift.site.storage import InfluxDb
+from pipedrift.storage.feed import Feed
+from pipedrift.storage.influx import Influx
 from pipedrift.storage.records import Delivery, make_row
 
 START = 1_700_006_400  # a UTC midnight
@@ -29,3 +33,14 @@ def add_records(journal, node, records, log="log1"):
 def one_main_site(folder, **tables):
     """Return a site whose segment "north" is read by the node "a"."""
     return build_site({"segment": [{"id": "north", "node": "a", **PIPE}], **tables}, folder)
+
+
+def feed_to(journal, url, **settings):
+    return Feed(journal, Influx(InfluxDb(url=url, **settings)), Condition("archive"))
+
+
+def drain(feed):
+    """Step a feed until it would wait, and return how long for."""
+    while not (delay := feed.step()):
+        pass
+    return delay

@@ -25,11 +25,11 @@ from pipedrift.live.pacer import Pacer
 from pipedrift.live.points import Archive, send_points
 from pipedrift.live.schedule import Priority
 from pipedrift.live.schema import open_cache
-from pipedrift.service.workers import Workers
 from pipedrift.site.model import Site
 from pipedrift.storage.history import History
 from pipedrift.storage.influx import ArchiveError
 from pipedrift.storage.journal import Journal
+from pipedrift.workers import Workers
 
 _IDLE_S = 0.25
 _ARCHIVE_RETRY_S = 5.0

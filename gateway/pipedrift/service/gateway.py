@@ -40,10 +40,11 @@ class Gateway:
         self._assessing = Condition("assessment")
 
     def reload(self, site: Site) -> None:
+        """Take an edited site, or raise UserError and change nothing."""
+        self.monitor.reload(site)
         if site.influxdb != self.site.influxdb:
             self.history.influx = Influx(site.influxdb) if site.influxdb else None
         self.site = site
-        self.monitor.reload(site)
         if self.link:
             self.link.follow_site()
 

@@ -25,10 +25,11 @@ def stamp_of(path: Path) -> Stamp:
 
 
 class Reloader:
-    def __init__(self, path: Path, loaded: Stamp, gateway: Gateway) -> None:
+    def __init__(self, path: Path, loaded: Stamp, first: Site, gateway: Gateway) -> None:
         self.condition = Condition("site", f"{path} is loaded")
         self.is_asked = False
         self._path = path
+        self._first = first
         self._gateway = gateway
         self._loaded = self._seen = loaded
 
@@ -46,13 +47,13 @@ class Reloader:
             edited = load_site(self._path)
             if self._gateway.site.segments_by_node and not edited.model_fields_set:
                 raise UserError(f"{self._path} is empty")
+            self._gateway.reload(_keep_fixed_parts(self._gateway.site, edited))
         except UserError as error:
             self._warn(f"{error}. The last good site file stays in use")
             return
-        site, held_back = _keep_fixed_parts(self._gateway.site, edited)
-        self._gateway.reload(site)
         _log.info("reloaded %s", self._path)
-        if held_back:
+        applied = dict(_keep_fixed_parts(self._first, edited))
+        if held_back := [f"[{name}]" for name, part in edited if part != applied[name]]:
             self._warn(f"restart the gateway to apply the change to {', '.join(held_back)}")
         else:
             self.condition.succeed()
@@ -63,14 +64,9 @@ class Reloader:
         self.condition.fail(problem)
 
 
-def _keep_fixed_parts(running: Site, edited: Site) -> tuple[Site, list[str]]:
-    """Return the edit without what only a restart can change, and the names of those parts."""
+def _keep_fixed_parts(running: Site, edited: Site) -> Site:
+    """Return the edit without what only a restart can change."""
     storage = edited.storage.model_copy(update={"path": running.storage.path})
     listener = {key: getattr(running.http, key) for key in ("listen", "certificate", "key")}
-    fixed = {
-        "mqtt": running.mqtt,
-        "storage": storage,
-        "http": edited.http.model_copy(update=listener),
-    }
-    held_back = [f"[{name}]" for name, part in fixed.items() if part != getattr(edited, name)]
-    return edited.model_copy(update=fixed), held_back
+    http = edited.http.model_copy(update=listener)
+    return edited.model_copy(update={"mqtt": running.mqtt, "storage": storage, "http": http})

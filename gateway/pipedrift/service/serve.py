@@ -16,9 +16,10 @@ from pipedrift.service.archiver import Archiver
 from pipedrift.service.gateway import Gateway
 from pipedrift.service.http import listen, serving_http
 from pipedrift.service.reload import Reloader, stamp_of
-from pipedrift.service.workers import Workers
 from pipedrift.site.load import load_site
+from pipedrift.site.model import Site
 from pipedrift.storage.lock import exclusive_use
+from pipedrift.workers import Workers
 
 # Ingest gives up the interpreter at every socket and SQLite call. At Python's usual 5 ms it
 # would wait that long to get it back whenever an assessment is running.
@@ -52,12 +53,12 @@ def serving(site_file: Path) -> Iterator[Service]:
         sys.setswitchinterval(_SWITCH_INTERVAL_S)
         stack.enter_context(exclusive_use(site.storage.path))
         listener = stack.enter_context(listen(site.http))
-        gateway = stack.enter_context(Gateway(site))
+        gateway = stack.enter_context(Gateway(_with_port(site, listener.getsockname()[1])))
         broker = stack.enter_context(open_broker(site))
 
         link = gateway.link = Link(broker, gateway.receiver)
         archiver = gateway.archiver = Archiver(gateway.history, lambda: gateway.site)
-        reloader = Reloader(site_file, stamp, gateway)
+        reloader = Reloader(site_file, stamp, site, gateway)
         gateway.conditions += [link.condition, reloader.condition]
         workers = stack.enter_context(Workers())
         workers.start("ingest", link.run)
@@ -70,9 +71,7 @@ def serving(site_file: Path) -> Iterator[Service]:
             )
         )
         stack.enter_context(serving_http(gateway, listener))
-        bound = f"{site.http.listen.rpartition(':')[0]}:{listener.getsockname()[1]}"
-        url = site.http.model_copy(update={"listen": bound}).base_url
-        yield Service(url, gateway, broker, reloader)
+        yield Service(gateway.site.http.base_url, gateway, broker, reloader)
 
 
 def serve(site_file: Path) -> None:
@@ -92,3 +91,9 @@ def serve(site_file: Path) -> None:
             else:
                 break
     _log.info("stopped")
+
+
+def _with_port(site: Site, port: int) -> Site:
+    """Return the site with the port that was bound, so that links work where it asked for 0."""
+    address = f"{site.http.listen.rpartition(':')[0]}:{port}"
+    return site.model_copy(update={"http": site.http.model_copy(update={"listen": address})})

@@ -16,9 +16,9 @@ from pipedrift.site.segment import Segment
 from pipedrift.site.sources import Sources
 from pipedrift.storage.clocks import LAST_SUSPECT_DAY, misdated_days
 from pipedrift.storage.imports import columns_of, readings_of
-from pipedrift.storage.influx import ArchiveError, Influx
+from pipedrift.storage.influx import Influx
 from pipedrift.storage.journal import Journal
-from pipedrift.storage.points import READING, record_of
+from pipedrift.storage.prune import read_pruned
 from pipedrift.storage.records import Row
 from pipedrift.storage.state import DAY_S
 
@@ -54,8 +54,8 @@ class History:
         start, end = _bounds(start, end)
         # The journal first: what is pruned in the meantime is then found in InfluxDB.
         rows = self.journal.records.between(node, start, end, _COLUMNS)
-        if span := self.journal.records.pruned_span(node, start, end):
-            rows = list({row[:2]: row for row in self._archived(node, *span) + rows}.values())
+        if archived := self._archived(node, start, end):
+            rows = list({row[:2]: row for row in archived + rows}.values())
         rows.sort(key=lambda row: (row[2], row[0], row[1]))
         table = np.array([row[2:] for row in rows], float).reshape(-1, len(_COLUMNS) - 1)
         if start < LAST_SUSPECT_DAY * DAY_S:
@@ -113,17 +113,11 @@ class History:
         return joined[(joined.time >= start) & (joined.time < end)]
 
     def _archived(self, node: str, start: float, end: float) -> list[Row]:
-        if self.influx is None:
-            raise ArchiveError(
-                f'the older records of node "{node}" are only in InfluxDB: '
-                "put [influxdb] back in the site file"
-            )
-        pages = self.influx.read(READING, "node", node, start, end)
-        records = (record_of(point) for page in pages for point in page)
+        pruned = self.journal.records.pruned(node, start, end)
         return [
             (record["log"], *map(record.get, _COLUMNS))
-            for record in records
-            if record is not None and "clock" not in record
+            for record in read_pruned(self.influx, node, pruned)
+            if start <= record["t"] < end and "clock" not in record
         ]
 
     def _misdated(self, node: str) -> set[int]:

@@ -73,10 +73,14 @@ class Influx:
 
     def _post_lines(self, body: str) -> None:
         if self.settings.org is None:
-            self._http.request("POST", "/write", self._database, body)
+            answer = self._http.request("POST", "/write", self._database, body)
         else:
             target = {"org": self.settings.org, "bucket": self.settings.bucket}
-            self._http.request("POST", "/api/v2/write", target, body)
+            answer = self._http.request("POST", "/api/v2/write", target, body)
+        if answer.strip():  # such as a proxy's login page
+            raise ArchiveError(
+                f'{self.settings.url} is not InfluxDB: correct "url" under [influxdb]'
+            )
 
     def _pages(self, select: str, start: int, end: int) -> Iterator[list[Point]]:
         while True:
@@ -104,15 +108,17 @@ class Influx:
         """Return a query's points, and whether the server cut them short."""
         answer = self._http.request(method, "/query", self._database | {"q": text, "epoch": "ns"})
         try:
-            result: dict[str, Any] = json.loads(answer)["results"][0]
-        except (ValueError, LookupError, TypeError):
-            raise ArchiveError(f"{self.settings.url} does not answer like InfluxDB") from None
+            result = json.loads(answer)["results"][0]
+            every_series = result.get("series") or []
+            points = [point for series in every_series for point in _points_of(series)]
+        except (ValueError, LookupError, TypeError, AttributeError):
+            raise ArchiveError(f"{self.settings.url} does not answer InfluxQL queries") from None
         if problem := result.get("error"):
             raise self._http.explain(404 if "database not found" in problem else 200, problem)
-        every_series = result.get("series") or []
-        points: list[Point] = [
-            dict(zip(series["columns"], values, strict=True))
-            for series in every_series
-            for values in series.get("values", [])
-        ]
         return points, any(series.get("partial") for series in every_series)
+
+
+def _points_of(series: dict[str, Any]) -> list[Point]:
+    if "time" not in series["columns"]:
+        raise ValueError("these are not points")
+    return [dict(zip(series["columns"], row, strict=True)) for row in series.get("values", [])]

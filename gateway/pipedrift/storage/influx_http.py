@@ -20,7 +20,7 @@ _CHECK_TOKEN = f'check the token in {TOKEN_VARIABLE} or "token_file", and on 1.x
 _FIXES = {
     401: _CHECK_TOKEN,
     403: "give the token the right to read and write this bucket",
-    404: 'create the bucket, or correct "bucket", "org" or "url" under [influxdb]',
+    404: 'create the bucket (on 1.x `serve` does), or correct "bucket" or "org" under [influxdb]',
 }
 
 

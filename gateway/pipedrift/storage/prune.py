@@ -1,10 +1,13 @@
 """Deleting old records from the journal, but only those just read back from InfluxDB."""
 
 import time
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
 
-from pipedrift.storage.influx import Influx
+from pipedrift.storage.influx import ArchiveError, Influx
 from pipedrift.storage.journal import Journal
-from pipedrift.storage.points import READING
+from pipedrift.storage.points import READING, record_of
 from pipedrift.storage.state import DAY_S
 
 _DAYS_PER_LISTING = 10_000
@@ -46,6 +49,29 @@ class Pruner:
                 {(end - 1, log) for log, _, _ in archived},
             )
             connection.execute(
-                "UPDATE day SET checked = ?, pruned = pruned OR ? WHERE node = ? AND day = ?",
-                (serial, deleted > 0, node, day),
+                "UPDATE day SET checked = ?, pruned = pruned + ? WHERE node = ? AND day = ?",
+                (serial, deleted, node, day),
             )
+
+
+def read_pruned(
+    influx: Influx | None, node: str, pruned: Mapping[int, int]
+) -> Iterator[dict[str, Any]]:
+    """Yield a node's records of these days, or raise ArchiveError rather than leave a gap."""
+    if not pruned:
+        return
+    if influx is None:
+        raise ArchiveError(
+            f'the older records of node "{node}" are only in InfluxDB: '
+            "put [influxdb] back in the site file"
+        )
+    missing = Counter(pruned)
+    for page in influx.read(READING, "node", node, min(pruned) * DAY_S, (max(pruned) + 1) * DAY_S):
+        for record in filter(None, map(record_of, page)):
+            missing[record["t"] // DAY_S] -= 1
+            yield record
+    if count := (+missing).total():
+        raise ArchiveError(
+            f'InfluxDB no longer has {count} pruned records of node "{node}": put them back, or '
+            "stop the gateway and run `pipedrift restore` to carry on without them"
+        )

@@ -90,13 +90,21 @@ class Records:
         )
         return [day for (day,) in rows]
 
-    def pruned_span(self, node: str, start: float, end: float) -> tuple[float, float] | None:
-        """Return the part of a period for which InfluxDB holds records that the journal lacks."""
-        ((first, last),) = self._database.query(
-            "SELECT min(day), max(day) FROM day WHERE node = ? AND day > ? AND day < ? AND pruned",
+    def pruned(self, node: str, start: float, end: float) -> dict[int, int]:
+        """Return how many records are only in InfluxDB, for each day that a period touches."""
+        rows = self._database.query(
+            "SELECT day, pruned FROM day WHERE node = ? AND day > ? AND day < ? AND pruned",
             *(node, start / DAY_S - 1, end / DAY_S),
         )
-        return None if first is None else (max(start, first * DAY_S), min(end, (last + 1) * DAY_S))
+        return dict(rows)
+
+    def accept_losses(self, node: str, archived: Mapping[int, int]) -> None:
+        """Expect no more pruned records on any day than InfluxDB now has."""
+        with self._database.transaction() as connection:
+            connection.executemany(
+                "UPDATE day SET pruned = min(pruned, ?) WHERE node = ? AND day = ?",
+                [(archived.get(day, 0), node, day) for day in self.days(node)],
+            )
 
 
 def insert_records(

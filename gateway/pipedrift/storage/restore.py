@@ -14,6 +14,7 @@ from pipedrift.storage.influx import Influx
 from pipedrift.storage.journal import Journal
 from pipedrift.storage.lock import exclusive_use
 from pipedrift.storage.records import Delivery, Row, make_row
+from pipedrift.storage.state import DAY_S
 
 
 def restore_from_archive(site: Site, progress: Callable[[str], None]) -> Counter[str]:
@@ -43,12 +44,15 @@ def restore_from_archive(site: Site, progress: Callable[[str], None]) -> Counter
 
 def _restore_records(journal: Journal, influx: Influx, node: str) -> int:
     count = 0
+    archived: Counter[int] = Counter()
     for page in influx.read(points.READING, "node", node):
         logs: defaultdict[str, list[Row]] = defaultdict(list)
         for record in filter(None, map(points.record_of, page)):
+            archived[record["t"] // DAY_S] += 1
             logs[record["log"]].append(make_row(record, record.get("clock", nan), record["nudge"]))
         deliveries = [Delivery(node, log, rows) for log, rows in logs.items()]
         count += journal.records.add(deliveries, time.time())
+    journal.records.accept_losses(node, archived)
     return count
 
 

@@ -46,7 +46,7 @@ CREATE TABLE IF NOT EXISTS event (
 -- The days on which a node has records, with the serials of their last and last late change.
 CREATE TABLE IF NOT EXISTS day (
     node TEXT, day INTEGER, serial INTEGER NOT NULL, late INTEGER NOT NULL,
-    pruned INTEGER NOT NULL DEFAULT 0,  -- some are now only in InfluxDB
+    pruned INTEGER NOT NULL DEFAULT 0,  -- how many are now only in InfluxDB
     checked INTEGER NOT NULL DEFAULT 0,  -- its serial when pruning last looked
     PRIMARY KEY (node, day)
 ) WITHOUT ROWID;
