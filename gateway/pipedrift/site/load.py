@@ -73,6 +73,8 @@ def _describe(detail: ErrorDetails, tables: dict[str, Any]) -> str:
     if detail["type"] == "model_type":
         return f"{place} is a table: write [{place}] once, with its keys on the lines below"
     fix = detail["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
+    if detail["type"] == "zoneinfo_str":
+        fix = 'name a region and a city, like "Europe/London" or "America/Chicago"'
     if not isinstance(value, dict | list) and not _MAY_BE_SECRET.search(str(detail["loc"][-1:])):
         place += f" = {json.dumps(value, default=str, ensure_ascii=False)}"
     return f"{place}: {fix}" if place else fix
