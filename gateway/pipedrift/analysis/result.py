@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict
 
 Status = Literal["measured", "upper_bound", "unknown"]
+Tone = Literal["act", "watch", "fine", "unknown"]
 AlertKind = Literal["cost", "growth", "step", "sensor", "silent"]
 Cause = Literal["wall_growth", "sudden_loss", "air", "sensor_drift", "cleaning", "undetermined"]
 Source = Literal[
@@ -179,6 +180,9 @@ class Assessment(_Model):
     segment: str
     status: Status
     reason: str | None = None  # why it is unknown or only a bound, and what would help
+    headline: str = ""  # a few words, with no figures
+    tone: Tone = "unknown"
+    next_step: str = ""
     verdict: str = ""  # in plain words and metric units; see verdict.py for US units
     notes: list[str] = []
     start: dt.datetime | None = None

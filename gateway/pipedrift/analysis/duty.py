@@ -1,0 +1,85 @@
+"""How hard a main worked in a day. Friction power goes nearly as the cube of the flow."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipedrift.analysis.hydraulics import Mask
+from pipedrift.analysis.robust import median
+from pipedrift.readings import Floats, Readings
+
+DAY = 86400.0
+YEAR = 365 * DAY
+SLOTS = 48
+_SLOT = DAY / SLOTS
+_LONGEST_HOLD = 6 * 3600.0  # a running main that logs on change is silent no longer than this
+
+
+class Duty(NamedTuple):
+    seconds: float = 0.0  # for which the flow is known, idle time included
+    load: float = 0.0  # the integral of flow cubed
+    # Means weighted by load. The geometric mean flow stands for the whole day within 0.1 % of f.
+    log_flow: float = 0.0
+    temperature: float = 0.0
+    slots: tuple[int, ...] = ()  # thousandths of the load in each UTC half hour
+
+
+class Spans(NamedTuple):
+    """The stretch of time that each reading stands for."""
+
+    start: Floats
+    seconds: Floats
+
+
+def spans_of(readings: Readings, time: Floats, at_rest: Mask) -> Spans:
+    """A regular log has gaps where rows are missing. A log on change holds each value instead."""
+    wait = np.diff(time, append=time[0] + DAY)
+    usual = median(wait[:-1]) if len(time) > 1 else DAY
+    seconds = np.full(len(time), usual)
+    start = time - usual
+    if _logs_on_change(wait[:-1], at_rest[:-1], usual):
+        longest = np.where(at_rest, DAY, max(_LONGEST_HOLD, usual))
+        seconds = np.where(wait <= longest, wait, usual)
+        # The hold across midnight stands in for the one that opened the day, if the day is whole.
+        seconds[-1] = wait[-1] if wait[-1] <= 3 * wait[:-1].max() else usual
+        start = time
+    if readings.duration is None:
+        return Spans(start, seconds)
+    stated = readings.duration > 0
+    return Spans(
+        np.where(stated, time - readings.duration, start),
+        np.where(stated, readings.duration, seconds),
+    )
+
+
+def _logs_on_change(wait: Floats, at_rest: Mask, usual: float) -> bool:
+    if len(wait) == 0:
+        return False
+    irregular = np.mean(np.abs(wait - usual) > 0.2 * usual) > 0.2
+    quiet_at_rest = at_rest.any() and wait[at_rest].mean() > 10 * usual
+    return bool(irregular or (quiet_at_rest and median(wait[at_rest]) > 3 * usual))
+
+
+def measure_duty(flow: Floats, temperature: Floats, spans: Spans, timed: bool) -> Duty:
+    """``flow`` is NaN where it is not known."""
+    seconds = float(spans.seconds[np.isfinite(flow)].sum())
+    forward = flow > 0
+    load = flow[forward] ** 3 * spans.seconds[forward]
+    total = float(load.sum())
+    if not total > 0:
+        return Duty(seconds)
+    return Duty(
+        seconds,
+        total,
+        float(load @ np.log(flow[forward])) / total,
+        float(load @ temperature[forward]) / total,
+        _slots(load / total, spans.start[forward], spans.seconds[forward]) if timed else (),
+    )
+
+
+def _slots(share: Floats, start: Floats, seconds: Floats) -> tuple[int, ...]:
+    parts = min(int(np.ceil(seconds.max() / _SLOT)), SLOTS)
+    moments = start[:, None] + seconds[:, None] * (np.arange(parts) + 0.5) / parts
+    slot = (moments % DAY // _SLOT).astype(np.intp).ravel()
+    shares = np.bincount(slot, np.repeat(share / parts, parts), SLOTS)
+    return tuple(np.rint(1000 * shares).astype(int).tolist())

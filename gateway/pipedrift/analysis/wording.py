@@ -1,0 +1,61 @@
+"""Numbers and times as results and sentences hold them."""
+
+from datetime import UTC, date, datetime, timedelta
+from math import floor, isfinite, log10
+
+from pipedrift.analysis.result import Estimate
+from pipedrift.readings import Floats
+
+SET_ASIDE_LABELS = {
+    "missing": "a value is missing",
+    "error_code": "an error code or an impossible value",
+    "flagged": "the node flagged a sensor fault",
+    "frozen": "a sensor is frozen",
+    "unsteady": "the flow was changing",
+    "reverse_flow": "the flow is reversed",
+    "laminar": "laminar flow",
+    "transitional": "transitional flow",
+    "spike": "a spike",
+    "at_rest": "at rest, and not fit to zero the taps",
+    "doubtful_offset": "the taps disagree at rest",
+    "flow_imbalance": "the two meters disagree",
+}
+
+
+def estimate(band: Floats | list[float], scale: float = 1.0) -> Estimate | None:
+    """Return a value and two ends as an estimate, or None if any is not a number."""
+    value, one, other = band
+    if not isfinite(value + one + other):
+        return None
+    value, one, other = float(value * scale), float(one * scale), float(other * scale)
+    return Estimate(value=value, low=min(value, one, other), high=max(value, one, other))
+
+
+def around(value: float, limit: float, scale: float = 1.0) -> Estimate:
+    return Estimate(value=value * scale, low=(value - limit) * scale, high=(value + limit) * scale)
+
+
+def optional(value: float) -> float | None:
+    return float(value) if isfinite(value) else None
+
+
+def moment(seconds: float) -> datetime:
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=round(seconds))
+
+
+def day_of(number: float) -> date:
+    return date(1970, 1, 1) + timedelta(days=int(number))
+
+
+def figure(number: float) -> str:
+    """Return three significant digits, without an exponent."""
+    if abs(number) < 5e-7:
+        return "0"
+    places = 2 - floor(log10(abs(number)))
+    text = f"{round(number, places):,.{max(places, 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def with_range(result: Estimate, unit: str = "", scale: float = 1.0) -> str:
+    value, low, high = (figure(x * scale) for x in (result.value, result.low, result.high))
+    return f"{value} {unit}".strip() + f" ({low} to {high})"
