@@ -1,1 +1,1 @@
-"""The dashboard, the JSON routes and the printable report."""
+"""The dashboard, the JSON routes and the report."""

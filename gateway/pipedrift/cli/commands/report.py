@@ -1,0 +1,81 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipedrift.analysis.assess import assess
+from pipedrift.cli.commands.analyze import EventOption
+from pipedrift.cli.file_options import FileOptions, OptionalFiles
+from pipedrift.cli.option_groups import with_options
+from pipedrift.cli.options import DEFAULT_CONFIG
+from pipedrift.cli.pipe_options import OptionalConfig, PipeOptions
+from pipedrift.errors import UserError
+from pipedrift.files.logbook import logged_events
+from pipedrift.service.gateway import Gateway
+from pipedrift.site.load import load_site
+from pipedrift.site.model import Site
+from pipedrift.storage.journal import FILE_NAME
+from pipedrift.web.cases import case_of, stored_case
+from pipedrift.web.report import fleet_report, main_report, segment_report
+
+app = typer.Typer()
+
+
+@app.command()
+@with_options
+def report(
+    files: OptionalFiles = None,
+    config: OptionalConfig = None,
+    segment: Annotated[str | None, typer.Option(help="One segment, instead of the fleet.")] = None,
+    main: Annotated[str | None, typer.Option(help="A long main, by any of its segments.")] = None,
+    output: Annotated[Path | None, typer.Option(help="The file to write.")] = None,
+    event: EventOption = None,
+    *,
+    pipe: PipeOptions,
+    layout: FileOptions,
+) -> None:
+    """Write a business case as one printable HTML file, from files or from the gateway's data."""
+    if main and (files or segment):
+        raise UserError("--main reads the gateway's data: give it without files or --segment")
+    if files:
+        site, chosen = pipe.choose(config, segment)
+        events = logged_events(site, chosen, event or [], use_journal=not pipe.is_given)
+        result = assess(
+            layout.read(files, site, chosen), chosen, site.tariff, site.timezone, events
+        )
+        html = segment_report(site, case_of(site, chosen, result), [file.name for file in files])
+    elif pipe.is_given or event or layout != FileOptions():
+        raise UserError("those options describe files of readings: name the files too")
+    else:
+        html = _from_gateway(load_site(config or DEFAULT_CONFIG), segment, main)
+    _write(html, output)
+
+
+def _from_gateway(site: Site, segment_id: str | None, main_id: str | None) -> str:
+    chosen = site.choose_segment(segment_id or main_id) if segment_id or main_id else None
+    if not (site.storage.path / FILE_NAME).exists():
+        raise UserError(
+            f"there is no journal in {site.storage.path}: name files of readings, or "
+            "`pipedrift import` them"
+        )
+    with Gateway(site) as gateway:
+        gateway.monitor.catch_up()
+        if chosen is None:
+            return fleet_report(gateway)
+        if segment_id:
+            return segment_report(site, stored_case(gateway, chosen))
+        row = gateway.assessments.row(chosen.id)
+        if review := gateway.assessments.main(row.main) if row and row.main else None:
+            return main_report(gateway, review)
+        raise UserError(f'"{chosen.id}" shares no tap with another segment: use --segment')
+
+
+def _write(html: str, output: Path | None) -> None:
+    if output is None and not sys.stdout.isatty():
+        sys.stdout.buffer.write(html.encode())
+        return
+    if output is None:
+        raise UserError("say where the report goes: --output report.html")
+    output.write_bytes(html.encode())
+    print(f"Wrote {output}. Open it in a browser to read or print it.", file=sys.stderr)

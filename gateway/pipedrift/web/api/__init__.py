@@ -1,0 +1,1 @@
+"""The routes that scripts call. The pages send their changes to them too."""

@@ -1,0 +1,106 @@
+"""Assessments, readings and logged work."""
+
+import datetime as dt
+import time
+from typing import Annotated
+
+from fastapi import HTTPException, Query, Request, Response
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel, Field
+
+from pipedrift.analysis.main_review import MainReview
+from pipedrift.analysis.result import Assessment
+from pipedrift.events import EventKind, LoggedEvent
+from pipedrift.files.export import clean_csv
+from pipedrift.live.rows import FleetRow
+from pipedrift.web.api.common import Limit, Offset, api_router
+from pipedrift.web.cases import assessment_of, review_of
+from pipedrift.web.render import gateway_of, segment_of
+
+router = api_router("Mains", prefix="/api")
+
+_CLOCK_ALLOWANCE_S = 300
+
+_Time = Annotated[
+    dt.datetime | None, Query(description="In the site's time zone if it names none.")
+]
+
+
+class Work(BaseModel, extra="forbid"):
+    kind: EventKind
+    time: dt.datetime = Field(description="In the site's time zone if it names none.")
+    note: str = Field("", max_length=500)
+
+
+@router.get("/segments")
+def list_segments(
+    request: Request,
+    response: Response,
+    q: Annotated[str, Query(description="Part of an id or a name.")] = "",
+    limit: Limit = None,
+    offset: Offset = 0,
+) -> list[FleetRow]:
+    """Every segment in brief, the most costly first. X-Total-Count says how many match."""
+    found = gateway_of(request).assessments.page(q, offset, limit)
+    response.headers["X-Total-Count"] = str(found.matched)
+    return found.rows
+
+
+@router.get("/segments/{id}")
+def get_assessment(request: Request, id: str) -> Assessment:
+    """A segment's assessment: the same object as from `pipedrift analyze --json`."""
+    return assessment_of(gateway_of(request), segment_of(request, id))
+
+
+@router.get(
+    "/segments/{id}/readings.csv",
+    response_class=StreamingResponse,
+    responses={200: {"content": {"text/csv": {}}}},
+)
+def download_readings(
+    request: Request, id: str, start: _Time = None, end: _Time = None
+) -> Response:
+    """A segment's readings as clean CSV, from `start` up to but not including `end`."""
+    segment = segment_of(request, id)
+    period = (moment and _seconds(request, moment) for moment in (start, end))
+    readings = gateway_of(request).history.readings(segment, *period)
+    headers = {"Content-Disposition": f'attachment; filename="{segment.id}.csv"'}
+    return StreamingResponse(clean_csv(readings), headers=headers, media_type="text/csv")
+
+
+@router.post("/segments/{id}/events", status_code=201)
+def log_work(request: Request, id: str, work: Work) -> Work:
+    """Log a cleaning or a change of sensor. The segment is then assessed again."""
+    segment, seconds = segment_of(request, id), _seconds(request, work.time)
+    if not 0 <= seconds <= time.time() + _CLOCK_ALLOWANCE_S:
+        raise HTTPException(422, "give the time at which the work was done: since 1970, and past")
+    event = LoggedEvent(work.kind, seconds, work.note.strip())
+    gateway_of(request).journal.events.add(segment.id, event)
+    return Work(kind=event.kind, time=dt.datetime.fromtimestamp(seconds, dt.UTC), note=event.note)
+
+
+@router.delete("/segments/{id}/events", status_code=204)
+def remove_work(request: Request, id: str, kind: EventKind, time: dt.datetime) -> None:
+    """Withdraw work that was logged by mistake."""
+    segment, events = segment_of(request, id), gateway_of(request).journal.events
+    for event in events.of(segment.id):
+        if event.kind == kind and abs(event.time - _seconds(request, time)) < 0.001:
+            return events.remove(segment.id, event)
+    raise HTTPException(404, "no such work is logged at that time")
+
+
+@router.get("/mains")
+def list_long_mains(request: Request) -> list[MainReview]:
+    """Each main that is made of segments with shared taps, with its stretches ranked."""
+    return gateway_of(request).assessments.mains()
+
+
+@router.get("/mains/{id}")
+def get_long_main(request: Request, id: str) -> MainReview:
+    """One long main. Its id is that of its first stretch."""
+    return review_of(gateway_of(request), id)
+
+
+def _seconds(request: Request, moment: dt.datetime) -> float:
+    zoned = moment.replace(tzinfo=moment.tzinfo or gateway_of(request).site.timezone)
+    return zoned.timestamp()

@@ -1,0 +1,127 @@
+"""Figures and times as the site's readers want them."""
+
+import datetime as dt
+import time
+from typing import NamedTuple
+
+from pipedrift.analysis.result import DateEstimate, Estimate, OpenEstimate
+from pipedrift.analysis.wording import figure, rounded
+from pipedrift.site.model import Site
+from pipedrift.units import parse_quantity
+
+
+class Unit(NamedTuple):
+    label: str
+    scale: float = 1.0  # from the unit that the assessment uses
+
+
+class Figure(NamedTuple):
+    value: str
+    unit: str
+    range: str = ""
+
+    def __str__(self) -> str:
+        text = f"{self.value}\N{NO-BREAK SPACE}{self.unit}".strip()
+        return f"{text} ({self.range})" if self.range else text
+
+
+_METRIC = {
+    "roughness": Unit("mm"),
+    "growth": Unit("mm a year"),
+    "bore": Unit("mm", 1000),
+    "length": Unit("m"),
+    "distance": Unit("km", 0.001),
+    "flow": Unit("L/s", 1000),
+    "pressure": Unit("kPa"),
+    "velocity": Unit("m/s"),
+    "percent": Unit("%"),
+    "power": Unit("kW"),
+    "energy": Unit("kWh"),
+    "co2": Unit("kg"),
+    "years": Unit("years"),
+    "number": Unit(""),
+}
+_INCH, _FOOT = parse_quantity("1 in", "length"), parse_quantity("1 ft", "length")
+_US = _METRIC | {
+    "roughness": Unit("millifeet", 1 / _FOOT),
+    "growth": Unit("millifeet a year", 1 / _FOOT),
+    "bore": Unit("in", 1 / _INCH),
+    "length": Unit("ft", 1 / _FOOT),
+    "distance": Unit("mi", 1 / parse_quantity("1 mi", "length")),
+    "flow": Unit("US gpm", 1 / parse_quantity("1 US gpm", "flow")),
+    "pressure": Unit("psi", 1000 / parse_quantity("1 psi", "pressure")),
+    "velocity": Unit("ft/s", 1 / _FOOT),
+}
+
+
+class Display:
+    def __init__(self, site: Site) -> None:
+        self.zone = site.timezone
+        self.now = time.time()
+        self._is_us = site.units == "us"
+        self._units = (_US if self._is_us else _METRIC) | {"money": Unit(site.tariff.currency)}
+
+    def unit(self, quantity: str) -> Unit:
+        return self._units[quantity]
+
+    def figure(
+        self, amount: Estimate | OpenEstimate | float | None, quantity: str
+    ) -> Figure | None:
+        if amount is None:
+            return None
+        label, scale = self._units[quantity]
+        if isinstance(amount, float | int):
+            return Figure(figure(amount * scale), label)
+        value, low, high = rounded(amount, scale)
+        return Figure(value, label, f"{low} to {high}")
+
+    def roughness(self, estimate: Estimate | None, status: str) -> Figure | None:
+        if estimate and status == "upper_bound":
+            label, scale = self._units["roughness"]
+            return Figure(f"under {rounded(estimate, scale)[2]}", label, "may be smooth")
+        return self.figure(estimate, "roughness")
+
+    def stated(self, amount: float, quantity: str) -> Figure:
+        """Return a figure from the site file, which is not to be rounded as a result is."""
+        label, scale = self._units[quantity]
+        return Figure(f"{float(f'{amount * scale:.5g}'):,.10g}", label)
+
+    def temperature(self, celsius: float) -> Figure:
+        if self._is_us:
+            return Figure(f"{celsius * 1.8 + 32:.0f}", "°F")
+        return Figure(f"{celsius:.0f}", "°C")
+
+    def local(self, moment: dt.datetime | float) -> dt.datetime:
+        if isinstance(moment, dt.datetime):
+            return moment.astimezone(self.zone)
+        return dt.datetime.fromtimestamp(moment, self.zone)
+
+    def date(self, day: dt.date | float) -> str:
+        if isinstance(day, dt.datetime | float | int):
+            day = self.local(day)
+        return f"{day:%b} {day.day}, {day.year}" if self._is_us else f"{day.day} {day:%b %Y}"
+
+    def months(self, estimate: DateEstimate | None) -> Figure | None:
+        if estimate is None:
+            return None
+        latest = f"to {estimate.high:%b %Y}" if estimate.high else "or later"
+        return Figure(f"{estimate.value:%b %Y}", "", f"{estimate.low:%b %Y} {latest}")
+
+    def time(self, moment: dt.datetime | float) -> str:
+        return f"{self.date(moment)}, {self.local(moment):%H:%M}"
+
+    def ago(self, moment: dt.datetime | float) -> str:
+        seconds = self.now - self.local(moment).timestamp()
+        if not -60 < seconds < 30 * 86400:
+            return self.date(moment)
+        return "just now" if seconds < 60 else f"{duration(seconds)} ago"
+
+
+def duration(seconds: float) -> str:
+    if seconds >= 2 * 86400:
+        return f"{seconds // 86400:.0f} days"
+    return f"{seconds // 3600:.0f} h" if seconds >= 3600 else f"{seconds // 60:.0f} min"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,33 @@
+"""The fleet's page and report."""
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import HTMLResponse
+
+from pipedrift.web import render
+from pipedrift.web.cases import listings
+from pipedrift.web.render import PAGE_SIZE, Pager, download, gateway_of
+from pipedrift.web.report import fleet_report
+
+router = APIRouter()
+
+
+@router.get("/")
+def _fleet(request: Request, q: str = "", page: int = 1) -> HTMLResponse:
+    gateway = gateway_of(request)
+    leading = gateway.assessments.page(q, limit=PAGE_SIZE)
+    pager = Pager(leading.matched, page, q)
+    found = (
+        gateway.assessments.page(q, pager.rows.start, PAGE_SIZE) if pager.number > 1 else leading
+    )
+    return render.page(
+        request,
+        "fleet.html",
+        totals=found.totals,
+        listings=listings(gateway, found.rows),
+        pager=pager,
+    )
+
+
+@router.get("/report")
+def _report(request: Request) -> Response:
+    return download(fleet_report(gateway_of(request)), "fleet")

@@ -1,0 +1,30 @@
+"""The nodes, the strangers and the gateway's own health."""
+
+from fastapi import APIRouter, Request
+from fastapi.responses import HTMLResponse
+
+from pipedrift.web import render
+from pipedrift.web.nodes import node_rows
+from pipedrift.web.render import PAGE_SIZE, Pager, gateway_of
+
+router = APIRouter()
+
+
+@router.get("/nodes")
+def _nodes(request: Request, q: str = "", page: int = 1) -> HTMLResponse:
+    gateway = gateway_of(request)
+    rows = node_rows(gateway)
+    words = q.strip().casefold()
+    found = [row for row in rows if words in " ".join([row.id, *row.segments]).casefold()]
+    pager = Pager(len(found), page, q)
+    return render.page(
+        request,
+        "nodes.html",
+        count=len(rows),
+        reporting=sum(row.state in ("reporting", "fault") for row in rows),
+        nodes=found[pager.rows],
+        pager=pager,
+        strangers=gateway.strangers(),
+        set_aside=gateway.journal.refused.set_aside(PAGE_SIZE),
+        checks=gateway.health().checks,
+    )

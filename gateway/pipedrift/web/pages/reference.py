@@ -1,0 +1,13 @@
+"""The OpenAPI document as a page."""
+
+from fastapi import APIRouter, Request
+from fastapi.responses import HTMLResponse
+
+from pipedrift.web.render import page
+
+router = APIRouter()
+
+
+@router.get("/api/docs")
+def _reference(request: Request) -> HTMLResponse:
+    return page(request, "reference.html", document=request.app.openapi())
