@@ -76,8 +76,7 @@ _DEGREES = re.compile(r"(?:°|o|degrees?|deg|)(c|f|k)(?:elsius|entigrade|ahrenhe
 
 def _simplify(unit: str) -> str:
     name = unicodedata.normalize("NFKC", unit).lower().replace("−", "-")
-    name = re.sub(r"[\s_.^*·()]", "", name).replace("metre", "meter").replace("litre", "liter")
-    return re.sub(r"^(.+?),?(us|imperial|imp|uk)$", r"\2\1", name)
+    return re.sub(r"[\s_.^*·()]", "", name).replace("metre", "meter").replace("litre", "liter")
 
 
 def _look_up(table: dict[str, float], name: str) -> Conversion | None:
@@ -104,8 +103,14 @@ def _head(name: str) -> Conversion | None:
     return _water_column(name) or (pressure and Conversion(pressure.scale / _METRE_OF_WATER))
 
 
+def _gallon_first(name: str) -> str:
+    return re.sub(r"^(.+?),?(us|imperial|imp|uk)$", r"\2\1", name)
+
+
 def _volume(name: str) -> Conversion | None:
-    if (parts := _GALLON.fullmatch(name)) and (gallons := _look_up(_GALLONS, parts[2])):
+    if (parts := _GALLON.fullmatch(_gallon_first(name))) and (
+        gallons := _look_up(_GALLONS, parts[2])
+    ):
         if not parts[1]:
             raise WhichGallonError
         return Conversion(gallons.scale * (_US_GALLON if parts[1] == "us" else _IMPERIAL_GALLON))
@@ -113,6 +118,7 @@ def _volume(name: str) -> Conversion | None:
 
 
 def _flow(name: str) -> Conversion | None:
+    name = _gallon_first(name)
     if not (rate := _RATE.fullmatch(_SHORT_FLOWS.get(name, name))):
         return None
     volume = _volume(rate[1])

@@ -57,24 +57,24 @@ def read_sheet(
     roles = Roles(columns, sheet.place)
     if (layout := find_layout(head, roles)) is None:
         return Contents(sheet.place)
-    collector = Collector(sheet, head, layout, roles)
+    collector = Collector(sheet, layout, roles)
     tables = collector.collect(progress)
     if tables and not collector.rows_read:
         raise UserError(f"{sheet.place} has a header but no readings below it")
     reader = _TableReader(
         sheet.place,
         columns,
-        MarkHints(_marks_in(head[layout.first_row :]), sheet.separator, _MARKS[columns.decimal]),
+        MarkHints(_marks_in(layout.sample), sheet.separator, _MARKS[columns.decimal]),
         _zone_above(layout) or _zone_given(columns, sheet.place) or site_zone,
     )
     blocks = [block for table in tables if (block := reader.read(table)).values]
     used = {column.heading.text for table in tables for column in table.columns}
-    lines = [
-        *reader.lines,
-        *(("left out", f"{count:,} of {why}") for why, count in collector.left_out.items()),
-    ]
+    lines = reader.lines
+    if collector.totals_left_out:
+        lines.append(("left out", f"{collector.totals_left_out:,} of totals or averages"))
     if unused := [name for name in collector.names if name.text not in used]:
         lines.append(("not used", list_names(unused, 8)))
+    lines.sort(key=lambda line: {"left out": 1, "not used": 2}.get(line[0], 0))
     title = f"{sheet.place}: {collector.rows_read:,} rows ({sheet.form})"
     account = [title, *(f"  {role:<21}{text}" for role, text in dict.fromkeys(lines))]
     return Contents(sheet.place, blocks, collector.names, account)
@@ -113,47 +113,47 @@ class _TableReader:
     lines: list[tuple[str, str]] = field(default_factory=list)
 
     def read(self, table: Table) -> Block:
-        if not len(next(iter(table.values.values())).cells):
+        if not len(table.columns[0].cells):
             return Block(self.place, None, {})
         if not table.clock:
             self.lines.append(("time", "none, so the rows are one field test"))
-            values = self._values(table, np.True_)
+            values = self._values(table, self._good_rows(table))
             return Block(self.place, None, self._without_sums(values))
         times = read_times(table.clock, self.columns.date_order, self.hints, self.zone)
         self.lines.append(("time", times.description))
-        placed = np.isfinite(times.seconds)
-        values = self._values(table, placed)
         self.lines += [("left out", text) for text in times.left_out]
-        rows = slice(None) if placed.all() else placed
-        values = {role: column[rows] for role, column in values.items()}
-        return Block(self.place, times.seconds[rows], values, times.zoned)
+        kept = np.isfinite(times.seconds) & self._good_rows(table)
+        return Block(self.place, times.seconds[kept], self._values(table, kept), times.zoned)
 
-    def _values(self, table: Table, wanted: NDArray[np.bool_] | np.bool_) -> dict[str, Floats]:
+    def _values(self, table: Table, kept: NDArray[np.bool_]) -> dict[str, Floats]:
         found = {}
         for role, column in table.values.items():
             given = self.columns.unit_of(role)
             values = read_values(role, column, given, self.hints)
-            gaps = np.flatnonzero(np.isnan(values.si) & wanted)
-            if np.isnan(values.si).all():
+            gaps = np.flatnonzero(np.isnan(values.si) & kept)
+            if len(gaps) == kept.sum():
                 self.lines.append(("not used", f"{column.heading}, which holds no numbers"))
                 continue
-            found[role] = values.si
+            found[role] = values.si[kept]
             text = f"{column.heading} in {' and '.join(values.units)}"
             if len(gaps):
                 text += f", {len(gaps):,} missing, such as {column.cells.quote(gaps[0])}"
             if role not in EXTRAS:
                 self.lines.append((role, text))
+        return found
+
+    def _good_rows(self, table: Table) -> NDArray[np.bool_]:
+        good = np.ones(len(table.columns[0].cells), bool)
         for column in table.quality:
             if len(bad := np.flatnonzero(bad_quality(column))):
                 example = column.cells.quote(bad[0])
                 self.lines.append(("left out", f"{len(bad):,} of bad quality, such as {example}"))
-                for si in found.values():
-                    si[bad] = np.nan
-        return found
+                good[bad] = False
+        return good
 
     def _without_sums(self, values: dict[str, Floats]) -> dict[str, Floats]:
         """Leave out a last row that adds up the others, though no word says so."""
-        sums = [np.isclose(si[-1], np.nansum(si[:-1]), rtol=1e-3) for si in values.values()]
+        sums = [np.isclose(si[-1], np.nansum(si[:-1]), 1e-3, 0) for si in values.values()]
         if sum(sums) < 2 or len(next(iter(values.values()))) < 4:
             return values
         self.lines.append(("left out", "the last row, which is the sum of the others"))

@@ -12,6 +12,7 @@ from pipedrift.units import Kind, is_unit
 _KINDS: tuple[Kind, ...] = ("pressure", "flow", "volume", "temperature")
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 _WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])")
+_REMARKS = ("min", "in", "us", "g")  # minimum, inlet, United States and gauge: not units
 _LONGEST = 200
 
 
@@ -52,8 +53,7 @@ def parse_heading(cell: str) -> Heading:
     name = unicodedata.normalize("NFKC", text)
     for brackets in _BRACKETS.finditer(name):
         inside = "".join(brackets.groups("")).strip()
-        # "Flow (min)" is a minimum and "Pressure (in)" is at the inlet.
-        if inside.lower() not in ("min", "in", "us") and (
+        if inside.lower() not in _REMARKS and (
             is_measuring_unit(inside) or is_unit(inside, "duration")
         ):
             return Heading(text, name.replace(brackets[0], " ").strip(), inside)
@@ -61,7 +61,8 @@ def parse_heading(cell: str) -> Heading:
     for bare in (name, _BRACKETS.sub("", name).strip()):
         for gap in re.finditer(r"[\s_,/:.]+|(?=°)", bare):
             unit = bare[gap.end() :]
-            if gap.start() and unit.lower().strip("()") != "in" and is_measuring_unit(unit):
+            whole = gap.start() and unit.count("(") == unit.count(")")
+            if whole and unit.lower().strip("()") not in _REMARKS and is_measuring_unit(unit):
                 stem = re.sub(r"(?i) in$", "", bare[: gap.start()])
                 remarks = [] if bare is name else [found[0] for found in _BRACKETS.finditer(name)]
                 return Heading(text, " ".join([stem, *remarks]), unit)

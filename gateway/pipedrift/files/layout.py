@@ -20,9 +20,10 @@ class Layout:
     header: Row
     preamble: list[Row]
     first_row: int  # of data, counted from 0
+    sample: list[Row]  # the rows from there that are already read
 
 
-def _has_data(row: Row) -> bool:
+def has_data(row: Row) -> bool:
     return any(is_number(cell) or is_stamp(cell) for cell in row)
 
 
@@ -35,7 +36,7 @@ def _could_be_header(row: Row, roles: Roles) -> bool:
     filled = [cell for cell in row if cell.strip()]
     # Tags such as "40001" look like data, unless the user has named them.
     return len(filled) > 1 and not any(
-        _has_data([cell]) and not roles.of(parse_heading(cell)) for cell in filled
+        has_data([cell]) and not roles.of(parse_heading(cell)) for cell in filled
     )
 
 
@@ -47,10 +48,9 @@ def rate_header(head: list[Row], roles: Roles) -> tuple[int, int]:
 def find_layout(head: list[Row], roles: Roles) -> Layout | None:
     """Return the layout whose header names the most quantities, or None if there is no header."""
     options = [
-        (index, headings)
+        (index, _headings(row, head[index - 1] if index else [], roles))
         for index, row in enumerate(head)
         if _could_be_header(row, roles)
-        for headings in _ways_to_read(row, head[index - 1] if index else [])
     ]
     if not options:
         return None
@@ -59,28 +59,24 @@ def find_layout(head: list[Row], roles: Roles) -> Layout | None:
     for row in head[first_row : first_row + _MOST_ROWS_BELOW]:
         if _is_units(row):
             headings = _with_units(headings, row)
-        elif _has_data(row):
+        elif has_data(row):
             break
         first_row += 1
     headings = _with_units_above(headings, head[:index])
-    return Layout(headings, head[index], head[:index], first_row)
+    return Layout(headings, head[index], head[:index], first_row, head[first_row:])
 
 
-def _ways_to_read(row: Row, above: Row) -> list[list[Heading]]:
-    """Return the row by itself and, failing that, under a row of group names."""
-    ways = [[parse_heading(cell) for cell in row]]
-    if (
-        sum(bool(cell.strip()) for cell in above) > 1
-        and not _has_data(above)
-        and not _is_units(row)
-    ):
-        pairs = zip_longest(above, row, fillvalue="")
-        ways.append([join_headings([group, name]) for group, name in pairs])
-    return ways
+def _headings(row: Row, above: Row, roles: Roles) -> list[Heading]:
+    """Read the row by itself, unless group names above it make more of it known."""
+    alone = [parse_heading(cell) for cell in row]
+    if sum(bool(cell.strip()) for cell in above) < 2 or has_data(above) or _is_units(row):
+        return alone
+    joined = [join_headings(list(pair)) for pair in zip_longest(above, row, fillvalue="")]
+    return max(alone, joined, key=lambda headings: _rating(headings, roles)[0])
 
 
 def _is_units(row: Row) -> bool:
-    return any(map(is_measuring_unit, row)) and not _has_data(row)
+    return any(map(is_measuring_unit, row)) and not has_data(row)
 
 
 def _with_units(headings: list[Heading], units: Row) -> list[Heading]:

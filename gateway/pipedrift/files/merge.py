@@ -6,19 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipedrift.errors import UserError
+from pipedrift.files.align import Values, align, loss_among
 from pipedrift.files.blocks import Block
+from pipedrift.files.dates import DAY
 from pipedrift.files.roles import EXTRAS
 from pipedrift.files.series import Series
-from pipedrift.files.totals import flow_from_total
 from pipedrift.readings import Floats
-from pipedrift_core import wire
-
-Values = dict[str, Floats]
-
-LOSSES = (("upstream_pressure", "downstream_pressure"), ("pressure_drop",), ("head_loss",))
 
 _MOST_DISAGREEING = 0.2
-_SUDDEN_PA, _SUDDEN_METRES, _SUDDEN_SHARE_OF_FLOW = 2e3, 0.2, 0.05
+_A_SATURDAY_NIGHT = 3 * DAY - 3600  # 23:00 on 3 January 1970
 
 
 def merge(blocks: list[Block], account: list[str]) -> tuple[Floats | None, Values]:
@@ -33,21 +29,18 @@ def merge(blocks: list[Block], account: list[str]) -> tuple[Floats | None, Value
     blocks = _without_rivals(blocks, account)
     if all(block.is_export or (_is_complete(block) and _is_dense(block)) for block in blocks):
         return _in_order(blocks, account)
-    return _align(blocks, account)
-
-
-def _needed(roles: Values) -> list[str]:
-    loss = next((loss for loss in LOSSES if roles.keys() >= set(loss)), ())
-    return ["flow", *loss]
+    roles = dict.fromkeys(role for block in blocks for role in block.values if role not in EXTRAS)
+    series = {role: _series(role, blocks, account) for role in roles}
+    return align({role: own for role, own in series.items() if len(own.time)}, account)
 
 
 def _is_complete(block: Block) -> bool:
-    return "flow" in block.values and len(_needed(block.values)) > 1
+    return "flow" in block.values and bool(loss_among(block.values))
 
 
 def _is_dense(block: Block) -> bool:
     """Dashboards export each logger's readings in rows of their own, with the rest empty."""
-    known = [np.isfinite(block.values[role]) for role in _needed(block.values)]
+    known = [np.isfinite(block.values[role]) for role in ("flow", *loss_among(block.values))]
     together = np.all(known, axis=0).sum()
     return bool(2 * together >= min(map(np.sum, known)))
 
@@ -93,14 +86,19 @@ def _disagreement(time: Floats, agreed: NDArray[np.bool_], blocks: list[Block]) 
     text = (
         f"{np.sum(~agreed):,} times have different readings in two rows, the first at {first} UTC"
     )
+    places = " and ".join(dict.fromkeys(str(block.place) for block in blocks))
+    early_on_sunday = (time[~agreed] - _A_SATURDAY_NIGHT) % (7 * DAY) <= 5 * 3600
+    if not blocks[0].zoned and early_on_sunday.all() and agreed.any():
+        raise UserError(
+            f"{places}: {text}, as when clocks go back."
+            " Say where the clock is, like --timezone Europe/London"
+        )
     if np.mean(~agreed) > _MOST_DISAGREEING:
-        places = " and ".join(dict.fromkeys(str(block.place) for block in blocks))
         raise UserError(
             f"{places}: {text}. Give one main's readings at a time, with times to the second;"
             " or treat the rows as one field test with --column time=none"
         )
-    hint = "" if blocks[0].zoned else " If the clocks went back then, give --timezone."
-    return f"Left out: {text}.{hint}"
+    return f"Left out: {text}."
 
 
 def _series(role: str, blocks: list[Block], account: list[str]) -> Series:
@@ -121,9 +119,11 @@ def _without_rivals(blocks: list[Block], account: list[str]) -> list[Block]:
             if not _are_rivals(role, one, other):
                 continue
             if role != "temperature":
+                sheet = ", or choose one with --sheet" if one.place.sheet else ""
                 raise UserError(
                     f"{one.place} and {other.place} give different {role} for the same period."
                     f' Say which is which, like --column {role}="{one.place.short_name}=NAME"'
+                    + sheet
                 )
             del other.values[role]
             account.append(f"Temperature is from {one.place}, not from {other.place}.")
@@ -139,36 +139,3 @@ def _are_rivals(role: str, one: Block, other: Block) -> bool:
     difference = np.abs(first.at(second.time) - second.value)
     differing = np.sum(difference > 1e-9 * np.abs(second.value))
     return bool(differing > max(2, 0.5 * np.isfinite(difference).sum()))
-
-
-def _align(blocks: list[Block], account: list[str]) -> tuple[Floats, Values]:
-    roles = dict.fromkeys(role for block in blocks for role in block.values if role not in EXTRAS)
-    series = {role: _series(role, blocks, account) for role in roles}
-    if "flow_total" in series:
-        total = series.pop("flow_total")
-        if "flow" not in series:
-            series["flow"] = flow_from_total(total)
-            account.append("Flow is the rise of the running total since the reading before.")
-    needed = _needed(dict.fromkeys(series, np.empty(0)))
-    # The slowest logger sets the times, so that no reading is counted twice.
-    slowest = max(needed, key=lambda role: series[role].step)
-    time = series[slowest].time
-    values = {role: own.at(time) for role, own in series.items()}
-    matched = np.all([np.isfinite(values[role]) for role in needed], axis=0)
-    if not matched.any():
-        raise UserError(
-            f"{' and '.join(needed)} were never logged at the same time."
-            " Check that the files cover the same period"
-        )
-    if not all(series[role].has(time[matched]).all() for role in needed):
-        account.append(f"The others are interpolated to the times of {slowest}, never over a gap.")
-    if not matched.all():
-        account.append(f"Left out {np.sum(~matched):,} times of {slowest} with no match.")
-    least = {
-        "flow": _SUDDEN_SHARE_OF_FLOW * np.percentile(np.abs(series["flow"].value), 99),
-        "head_loss": _SUDDEN_METRES,
-    }
-    sudden = np.any([series[r].jumps_at(time, least.get(r, _SUDDEN_PA)) for r in needed], axis=0)
-    if sudden.any():
-        values["pipedrift_flags"] = sudden * float(wire.UNSTEADY)
-    return time[matched], {role: column[matched] for role, column in values.items()}

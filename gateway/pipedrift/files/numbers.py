@@ -22,6 +22,7 @@ _BODY_WITH = {
     ".": re.compile(r"(?:0*|0{1,3}(?:[,' ]000)+)(?:\.0*)?"),
     ",": re.compile(r"(?:0*|0{1,3}(?:[.' ]000)+)(?:,0*)?"),
 }
+_LARGEST = 1e30  # beyond it are the stand-ins for "no value", such as 3.4e38
 _EXACT_DIGITS, _EXACT_POWER = 15, 22  # up to these, one division gives the nearest float
 
 
@@ -87,7 +88,7 @@ def parse_numbers(
         if found := convert(unit if form.parts["unit"] else ""):
             mark = _settle(cells, group, shown, hints) if form.is_doubtful else min(form.marks)
             values[group.positions] = _values(group, form.parts, mark, found.scale) + found.offset
-    values[np.isinf(values)] = np.nan
+    values[np.abs(values) > _LARGEST] = np.nan
     return values
 
 
@@ -123,5 +124,5 @@ def _values(group: Group, parts: re.Match[str], mark: str, scale: float) -> Floa
     else:
         text = np.ascontiguousarray(digits).view(f"S{digits.shape[1]}").ravel()
         size = np.strings.add(np.strings.add(text, b"e"), power.astype("S5")).astype(float)
-    values: Floats = size * (-scale if parts["sign"] == "-" else scale)
+    values: Floats = size.clip(max=1e100) * (-scale if parts["sign"] == "-" else scale)
     return values

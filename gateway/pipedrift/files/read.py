@@ -11,11 +11,12 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from pipedrift.errors import UserError
+from pipedrift.files.align import LOSSES, loss_among
 from pipedrift.files.blocks import Block, Contents, list_names, read_sheet
 from pipedrift.files.delimited import open_delimited
 from pipedrift.files.export import FIELDS
 from pipedrift.files.layout import rate_header
-from pipedrift.files.merge import LOSSES, merge
+from pipedrift.files.merge import merge
 from pipedrift.files.roles import Roles
 from pipedrift.files.sheet import MOST_BYTES, Place, Sheet
 from pipedrift.readings import Readings
@@ -46,7 +47,7 @@ def read_files(
         _require_quantities(contents, columns)
     _require_zones(blocks, need_zone)
     account = [line for sheet in contents for line in sheet.account]
-    done: list[str] = []
+    done = _unmet_names(blocks, columns)
     time, values = merge(blocks, done)
     fields = {FIELDS[role].name: column for role, column in values.items() if role in FIELDS}
     fields.setdefault("flow", np.full(len(next(iter(values.values()))), np.nan))
@@ -105,11 +106,20 @@ def _sheets(file: BinaryIO, place: Place, columns: Columns) -> list[Sheet]:
     return [open_delimited(file, place, columns.encoding, rate)]
 
 
+def _unmet_names(blocks: list[Block], columns: Columns) -> list[str]:
+    return [
+        f'There is no column "{name}" with numbers in it, for {role}.'
+        for role in QUANTITIES
+        if (name := getattr(columns, role)) not in (None, NO_COLUMN)
+        and not any(role in block.values for block in blocks)
+    ]
+
+
 def _require_quantities(contents: list[Contents], columns: Columns) -> None:
-    found = {role for sheet in contents for block in sheet.blocks for role in block.values}
-    given = {role: name for role in QUANTITIES if (name := getattr(columns, role))}
+    blocks = [block for sheet in contents for block in sheet.blocks]
+    found = {role for block in blocks for role in block.values}
     missing = [] if found & {"flow", "flow_total"} else ["flow"]
-    if not any(found >= set(loss) for loss in LOSSES):
+    if not loss_among(found):
         missing += [role for role in LOSSES[0] if role not in found]
     idle = [sheet for sheet in contents if not sheet.blocks]
     if not missing and not idle:
@@ -119,11 +129,7 @@ def _require_quantities(contents: list[Contents], columns: Columns) -> None:
         if missing
         else f"found no readings in {idle[0].place}"
     ]
-    lines += [
-        f'  no column "{name}" with numbers in it, for {role}'
-        for role, name in given.items()
-        if role not in found and name != NO_COLUMN
-    ]
+    lines += [f"  {line}" for line in _unmet_names(blocks, columns)]
     for sheet in contents if missing else idle:
         held = list_names(sheet.names, 30) or "no row of column names"
         lines.append(f"  {sheet.place} has {held}")

@@ -32,7 +32,7 @@ _NAMES = {
     "millisecond": (None, "ms|msec|milliseconds?"),
     "tag": (None, "(?:tag|point|series|metric|variable|parameter|channel|sensor|signal|item)"
             "(?: ?(?:name|id))?|name|field|measurement|entity id|node|site|station|device"),
-    "value": (None, "value|val|reading|result|state"),
+    "value": (None, "value|val|reading"),
     "unit": (None, "units?|uom|eu|eng(?:ineering)? ?units?"),
     "quality": ("quality", "status"),
     "pressure_drop": (f"{_P} ?(?:drop|loss|diff|difference|differential)|p1 p2|delta ?{_P}|"

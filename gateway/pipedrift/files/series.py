@@ -50,5 +50,22 @@ class Series(NamedTuple):
         sudden = change > max(least, _SUDDEN * float(np.median(change)))
         return self._during(sudden, time) & ~self.has(time)
 
+    def means(self, edges: Floats) -> Floats:
+        """Return the mean of the readings after each edge and up to the next, or NaN in a gap."""
+        counts = np.diff(np.searchsorted(self.time, edges, side="right"))
+        due = np.floor(np.diff(edges) / (self.step or np.inf) + 0.01)
+        sums = self._reduce(np.add, edges)
+        return np.where(counts >= np.maximum(1, 0.9 * due), sums / counts.clip(1), np.nan)
+
+    def ranges(self, edges: Floats) -> Floats:
+        """Return how far the readings of each interval differ, with the one before it."""
+        before = self.value[(np.searchsorted(self.time, edges[:-1], side="right") - 1).clip(0)]
+        highest, lowest = (f(self._reduce(f, edges), before) for f in (np.fmax, np.fmin))
+        return np.asarray(highest - lowest)
+
+    def _reduce(self, how: np.ufunc, edges: Floats) -> Floats:
+        starts = np.searchsorted(self.time, edges, side="right")
+        return np.asarray(how.reduceat(np.append(self.value, np.nan), starts)[:-1])
+
     def _during(self, steps: NDArray[np.bool_], time: Floats) -> NDArray[np.bool_]:
         return np.concatenate([[False], steps, [False]])[np.searchsorted(self.time, time)]

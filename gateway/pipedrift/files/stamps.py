@@ -1,6 +1,7 @@
 """Dates and times as the cells spell them, before any time zone is applied."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from pipedrift.files.cells import Cells, Group, Integers, shape_of
 from pipedrift.files.dates import DAY, days_of, find_order
-from pipedrift.files.numbers import MarkHints, parse_numbers
+from pipedrift.files.numbers import MarkHints, is_number, parse_numbers
 from pipedrift.readings import Floats
 from pipedrift.site.columns import DateOrder
 from pipedrift.units import Conversion
@@ -20,7 +21,7 @@ _DATE = (
     r"[-/., 月]+(?P<c>0000|00?)[.日]?"
 )
 _CLOCK = (
-    r"(?P<hour>00?){0}(?P<minute>00)(?:{0}(?P<second>00)(?:[.,:](?P<fraction>0{{1,9}}))?)?"
+    r"(?P<hour>{1}){0}(?P<minute>00)(?:{0}(?P<second>00)(?:[.,:](?P<fraction>0{{1,9}}))?)?"
     r" *(?:(?P<half>[ap])\.? ?m\.?)?"
 )
 _ZONE = (
@@ -30,9 +31,9 @@ _ZONE = (
 _PATTERNS = [
     re.compile(rf"(?i)\s*'?{pattern}\s*")
     for pattern in (
-        rf"{_DATE}(?:[t_ ,-]+{_CLOCK.format('[:.]')}{_ZONE})?",
-        rf"(?P<a>0000)(?P<b>00)(?P<c>00)(?:[t_ ]?{_CLOCK.format(':?')}{_ZONE})?",
-        _CLOCK.format(":") + _ZONE,
+        rf"{_DATE}(?:[t_ ,-]+{_CLOCK.format('[:.]', '00?')}{_ZONE})?",
+        rf"(?P<a>0000)(?P<b>00)(?P<c>00)(?:[t_ ]?{_CLOCK.format(':?', '00')}{_ZONE})?",
+        _CLOCK.format(":", "00?") + _ZONE,
     )
 ]
 _EXCEL_EPOCH = 25569  # the serial of 1 January 1970
@@ -69,6 +70,13 @@ def parse_stamps(cells: Cells, order: DateOrder | None, hints: MarkHints) -> Sta
     stamps = Stamps(np.full(len(cells), np.nan), np.full(len(cells), np.nan))
     found = [(group, parts) for group in cells.groups() if (parts := _parts(group.shape))]
     dated = [(group, parts) for group, parts in found if "a" in parts.re.groupindex]
+    numbers = [
+        group for group in cells.groups() if is_number(group.shape) and not _parts(group.shape)
+    ]
+    if _count(numbers) >= _count(group for group, _ in found):
+        return _from_numbers(cells, hints)
+    if 2 * _count(group for group, _ in dated) < _count(group for group, _ in found):
+        found, dated = [pair for pair in found if "a" not in pair[1].re.groupindex], []
     order = find_order(cells, dated, order)
     stamps.form = order or ""
     for group, parts in dated or found:
@@ -79,9 +87,11 @@ def parse_stamps(cells: Cells, order: DateOrder | None, hints: MarkHints) -> Sta
             stamps.offset[group.positions] = minutes * (-60 if parts["sign"] == "-" else 60)
         elif parts["zone"]:
             stamps.abbreviations.append((parts["zone"].upper(), group))
-    if not found:
-        return _from_numbers(cells, hints)
     return stamps
+
+
+def _count(groups: Iterable[Group]) -> int:
+    return sum(len(group.positions) for group in groups)
 
 
 def _field(group: Group, parts: re.Match[str], name: str) -> Integers:

@@ -3,10 +3,12 @@ from typing import Annotated
 
 import typer
 
+from pipedrift.analysis.assess import assess
 from pipedrift.cli.file_options import FileOptions, FilesArgument
 from pipedrift.cli.option_groups import with_options
 from pipedrift.cli.options import JsonOption, SegmentOption
 from pipedrift.cli.pipe_options import OptionalConfig, PipeOptions
+from pipedrift.cli.printout import printout
 from pipedrift.files.logbook import logged_events
 
 app = typer.Typer()
@@ -30,16 +32,12 @@ def analyze(
     layout: FileOptions,
 ) -> None:
     """Assess a main from files of pressure and flow: its roughness, growth and cost."""
-    from pipedrift.analysis.assess import assess
-
     site, chosen = pipe.choose(config, segment)
     events = logged_events(site, chosen, event or [], use_journal=not pipe.is_given)
     readings = layout.read(files, site, chosen)
     result = assess(readings, chosen, site.tariff, site.timezone, events)
     print(file=sys.stderr)
     if as_json:
-        print(result.model_dump_json(indent=2))
+        typer.echo(result.model_dump_json(indent=2).encode())  # UTF-8, whatever the locale
     else:
-        from pipedrift.cli.printout import printout
-
         print(printout(result, chosen, site))
