@@ -4,8 +4,8 @@ A small site never uses up its share, so it is current within a poll. In a large
 waits its turn, and whatever a person is waiting for has a share of its own.
 """
 
-import time
 from collections.abc import Callable
+from time import monotonic, thread_time
 
 from pipedrift.live.assessor import Assessor
 from pipedrift.live.schedule import Budget, Priority
@@ -15,7 +15,7 @@ _SAVE_CURSOR_S = 30.0
 
 
 class Pacer:
-    def __init__(self, assessor: Assessor, uptime: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, assessor: Assessor, uptime: Callable[[], float] = monotonic) -> None:
         self.assessor = assessor
         self._uptime = uptime
         self._next_poll = self._next_save = uptime()
@@ -42,7 +42,7 @@ class Pacer:
         if (due := self.assessor.queue.first(allowed)) is None:
             return False
         segment_id, priority = due
-        started = time.thread_time()
+        started = thread_time()
         self.assessor.take_turn(segment_id)
-        self._budgets[priority].spend(time.thread_time() - started)
+        self._budgets[priority].spend(thread_time() - started)
         return True

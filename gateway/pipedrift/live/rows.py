@@ -6,7 +6,7 @@ from statistics import median
 from pydantic import BaseModel
 
 from pipedrift.analysis.mains import Main
-from pipedrift.analysis.result import Assessment, Cause, Estimate, Status
+from pipedrift.analysis.result import Assessment, Estimate, Status, Tone
 from pipedrift.site.segment import Segment
 
 _TREND_POINTS = 40
@@ -18,7 +18,9 @@ class FleetRow(BaseModel):
     name: str
     status: Status
     reason: str | None = None
-    cause: Cause | None = None  # what its change looks like
+    headline: str = "Not assessed yet"
+    tone: Tone = "unknown"
+    next_step: str = ""
     roughness_mm: Estimate | None = None
     growth_mm_per_year: Estimate | None = None
     excess_friction_pct: Estimate | None = None
@@ -58,7 +60,6 @@ def row_of(segment: Segment, assessment: Assessment, main: Main | None) -> Fleet
         **{name: getattr(assessment, name) for name in shared},
         id=segment.id,
         name=segment.title,
-        cause=assessment.findings[0].cause if assessment.findings else None,
         trend=_trend(assessment),
         last_reading=assessment.end,
         main=main.id if main else None,

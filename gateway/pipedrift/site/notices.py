@@ -9,7 +9,7 @@ from pipedrift.site.fields import Duration, Section, SitePath
 
 URLS_VARIABLE = "PIPEDRIFT_NOTICE_URLS"
 
-_HOLDS_PASSWORD = re.compile(r"://[^/@]*:[^/@]*@|[?&](pass|password)=")
+_HOLDS_PASSWORD = re.compile(r"://[^/?]*:[^/?]*@|[?&](pass|password)=")
 
 
 class Notices(Section):

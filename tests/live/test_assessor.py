@@ -1,0 +1,193 @@
+import random
+import shutil
+from contextlib import closing
+
+import pytest
+
+from pipedrift.alerts.schema import open_alerts
+from pipedrift.alerts.tracker import Tracker
+from pipedrift.events import LoggedEvent
+from pipedrift.live import assessor as assessor_module
+from pipedrift.live.assessor import Assessor
+from pipedrift.live.lease import Lease
+from pipedrift.live.schedule import Priority
+from pipedrift.live.schema import open_cache
+from pipedrift.storage.history import History
+from pipedrift.storage.influx import ArchiveError
+from tests.support.journal import DAY, START, add_records
+from tests.support.live import (
+    CLEAN,
+    ROUGH,
+    from_scratch,
+    measure,
+    monitoring,
+    records_of,
+    segment,
+    site_of,
+)
+
+
+@pytest.fixture
+def days_read(monkeypatch):
+    """The (segment, day) of all the raw readings that are asked for, a day at a time or more."""
+    asked, readings = [], History.readings
+
+    def spy(self, chosen, start=None, end=None):
+        if start is not None:
+            asked.extend((chosen.id, (time - START) // DAY) for time in range(start, end, DAY))
+        return readings(self, chosen, start, end)
+
+    monkeypatch.setattr(History, "readings", spy)
+    return asked
+
+
+def test_any_order_of_arrival_gives_what_one_analysis_of_everything_does(tmp_path):
+    site = site_of(tmp_path, segment("a"))
+    records = records_of(measure(ROUGH, 20, 30)) + records_of(measure(CLEAN, 30, 40))
+    cleaning = LoggedEvent("cleaned", START + 30 * DAY)
+    mistake = LoggedEvent("sensor_replaced", START + 35 * DAY)
+    arrivals = [
+        *(lambda j, n=n: add_records(j, "a", records[n : n + 250]) for n in range(0, 1920, 230)),
+        lambda journal: journal.imports.add("a", measure(ROUGH, 0, 22.5)),
+        lambda journal: journal.events.add("a", cleaning),
+        lambda journal: journal.events.add("a", mistake),
+    ]
+    random.Random(1).shuffle(arrivals)
+    for arrive in [*arrivals, lambda journal: journal.events.remove("a", mistake)]:
+        with monitoring(site) as (monitor, history):
+            arrive(history.journal)
+            monitor.catch_up()
+            stored = monitor.assessments.get("a")
+            assert stored == from_scratch(site, history, "a")
+    assert stored.readings.read == 40 * 96
+    assert [step.kind for step in stored.events] == ["step_down"]
+
+
+def test_only_touched_days_are_read_again_even_after_a_restart(tmp_path, days_read):
+    site = site_of(tmp_path, segment("a"), segment("b"))
+    with monitoring(site) as (monitor, history):
+        for name in "ab":
+            history.journal.imports.add(name, measure(ROUGH, 0, 10))
+        monitor.catch_up()
+        add_records(history.journal, "a", records_of(measure(ROUGH, 3, 3.5)))
+    days_read.clear()
+    with monitoring(site) as (monitor, _):
+        monitor.catch_up()
+    assert days_read == [("a", 3)]
+
+
+@pytest.mark.parametrize(
+    ("keys", "tables", "rereads"),
+    [
+        ({"diameter": "290 mm"}, {}, True),
+        ({"alerts": {"excess_cost_per_year": 90000}, "name": "Hill"}, {}, False),
+        ({"cleaning_price": 5000, "replacement_price": 90000}, {}, False),
+        ({}, {"tariff": {"price_per_kwh": 0.3}}, False),
+    ],
+)
+def test_an_edit_reassesses_all_history(tmp_path, days_read, keys, tables, rereads):
+    edited = site_of(tmp_path, segment("a", **keys), **tables)
+    with monitoring(site_of(tmp_path, segment("a"))) as (monitor, history):
+        history.journal.imports.add("a", measure(ROUGH, 0, 10))
+        monitor.catch_up()
+        before = monitor.assessments.get("a")
+        days_read.clear()
+        monitor.reload(edited)
+        monitor.catch_up()
+        assert before != monitor.assessments.get("a") == from_scratch(edited, history, "a")
+    assert len(days_read) == (10 if rereads else 0)
+
+
+def test_a_segment_moved_to_another_node_loses_the_old_ones_days(tmp_path):
+    with monitoring(site_of(tmp_path, segment("a"))) as (monitor, history):
+        add_records(history.journal, "a", records_of(measure(ROUGH, 0, 3)))
+        add_records(history.journal, "b", records_of(measure(CLEAN, 5, 6)))
+        monitor.catch_up()
+        monitor.reload(site_of(tmp_path, segment("a", node="b")))
+        monitor.catch_up()
+        assert len(monitor.assessments.get("a").history) == 1
+
+
+def test_a_kill_with_work_queued_or_half_done_loses_none_of_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(assessor_module, "_TURN_CPU_S", 0)
+    site = site_of(tmp_path, segment("a"), segment("b"))
+    with (
+        monitoring(site) as (monitor, history),
+        closing(open_cache(site.storage.path)) as cache,
+        closing(open_alerts(site.storage.path)) as alerts,
+    ):
+        monitor.catch_up()
+        killed = Assessor(site, history, cache, Tracker(alerts))
+        for name in "ab":
+            history.journal.imports.add(name, measure(ROUGH, 0, 20))
+            killed.poll()
+        killed.take_turn("a")
+        killed.save_cursor()
+        assert killed.queue.first(Priority)[0] == "b"  # a long job makes way
+        assert monitor.assessments.get("a").readings.read == 0  # nothing half done is shown
+        monitor.catch_up()
+        assert [monitor.assessments.get(name).readings.read for name in "ab"] == [1920, 1920]
+
+
+@pytest.mark.parametrize("older_copy", [True, False])
+def test_a_replaced_journal_is_assessed_afresh(tmp_path, older_copy):
+    site = site_of(tmp_path, segment("a"))
+    journal_file, copy = site.storage.path / "journal.sqlite", tmp_path / "copy"
+    with monitoring(site) as (_, history):
+        history.journal.imports.add("a", measure(CLEAN, 0, 0.5))
+    shutil.copy(journal_file, copy)
+    with monitoring(site) as (monitor, history):
+        history.journal.imports.add("a", measure(ROUGH, 0, 3))
+        monitor.catch_up()
+    copy.replace(journal_file) if older_copy else journal_file.unlink()
+    with monitoring(site) as (monitor, history):
+        if not older_copy:
+            history.journal.imports.add("a", measure(CLEAN, 0, 9))
+        monitor.catch_up()
+        assert monitor.assessments.get("a") == from_scratch(site, history, "a")
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "error", "problem"),
+    [
+        (History, "readings", ArchiveError("InfluxDB is down"), "InfluxDB is down"),
+        (assessor_module, "assess_days", ZeroDivisionError(), "a fault in pipedrift"),
+    ],
+)
+def test_one_segments_failure_stalls_no_other_and_is_made_good(
+    tmp_path, monkeypatch, owner, name, error, problem
+):
+    site = site_of(tmp_path, segment("a"), segment("b"))
+    sound = getattr(owner, name)
+
+    def failing(first, chosen, *rest):
+        if chosen.id == "a":
+            raise error
+        return sound(first, chosen, *rest)
+
+    with monitoring(site) as (monitor, history):
+        history.journal.imports.add("a", measure(ROUGH, 0, 5.5))
+        monitor.catch_up()
+        for node in "ab":
+            add_records(history.journal, node, records_of(measure(ROUGH, 5.5, 6)))
+        with monkeypatch.context() as patch:
+            patch.setattr(owner, name, failing)
+            monitor.catch_up()
+        assert monitor.assessments.get("b").status == "measured"
+        assert monitor.assessments.row("a").problem.startswith(problem)
+        assert monitor.assessments.row("a").status == "measured"
+        assert [alert.segment for alert in monitor.alerts.list(open_only=True)] == ["a"]
+        monitor.catch_up()
+        assert monitor.assessments.get("a") == from_scratch(site, history, "a")
+        assert monitor.assessments.problems() == (0, "")
+
+
+def test_a_second_process_only_reads_while_another_assesses(tmp_path):
+    site = site_of(tmp_path, segment("a"))
+    with monitoring(site) as (monitor, _):
+        with closing(Lease(site.storage.path)) as other:
+            assert other.acquire()
+            monitor.catch_up()
+            assert monitor.assessments.get("a") is None
+        monitor.catch_up()
+        assert monitor.assessments.get("a").status == "unknown"

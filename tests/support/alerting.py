@@ -1,0 +1,76 @@
+"""The alert machinery on a clock that the test turns, with its notices collected in lists."""
+
+import json
+
+from pipedrift.alerts.book import AlertBook
+from pipedrift.alerts.courier import Courier
+from pipedrift.alerts.destinations import Destination, mqtt_destination
+from pipedrift.alerts.model import Ending, Finding, utc
+from pipedrift.alerts.schema import open_alerts
+from pipedrift.alerts.tracker import Tracker
+from pipedrift.alerts.watch import Watch
+from pipedrift.site.load import build_site
+from tests.support.journal import PIPE, START
+
+
+def finding(segment="m0", kind="cost", raised=START, **fields):
+    words = {"figure": "3,000 EUR (2,500 to 3,600)", "cause": "Slime.", "next_step": "Pig it."}
+    return Finding(
+        kind=kind,
+        topic=kind,
+        segment=segment,
+        segments=[segment],
+        raised=utc(raised),
+        path=f"/segments/{segment}",
+        **{"title": f"{segment}: {kind}", **words, **fields},
+    )
+
+
+class Desk:
+    """Segment mN is read by node nN."""
+
+    def __init__(self, folder, mains=1, **tables):
+        segments = [{"id": f"m{n}", "node": f"n{n}", **PIPE} for n in range(mains)]
+        self.site = build_site({"segment": segments, **tables}, folder)
+        self.folder = folder
+        self.now = START
+        self.contacts = {}
+        self.troubles = {}
+        self.notices = []
+        self.published = []
+        self.database = None
+        self.restart()
+
+    def restart(self):
+        if self.database:
+            self.database.close()
+        self.database = open_alerts(self.folder)
+        self.book = AlertBook(self.database)
+        self.tracker = Tracker(self.database)
+        self.courier = Courier(self.database)
+        people = Destination("people", "people", self.notices.append)
+        self.courier.destinations = [mqtt_destination(self._publish), people]
+        self.watch = Watch(self.database, self.courier, lambda: self.contacts, lambda: self.now)
+
+    def find(self, *findings, segment="m0"):
+        """Make these the segment's open alerts."""
+        keyed = {(segment, found.topic): found for found in findings}
+        ending = Ending(self.now, "It is clean.")
+        self.tracker.update("segment", keyed, lambda *_: ending, self.now, segment)
+
+    def wait(self, seconds, step=10, reporting=()):
+        for _ in range(0, seconds, step):
+            self.now += step
+            self.contacts |= dict.fromkeys(reporting, self.now)
+            self.watch.look(self.site, self.troubles, self.now)
+            while self.courier.deliver(self.now):
+                pass
+
+    @property
+    def titles(self):
+        return [notice.title.removeprefix("[pipedrift] ") for notice in self.notices]
+
+    def _publish(self, topic, payload):
+        if "broker" not in self.troubles:
+            self.published.append((topic, json.loads(payload)))
+        return "broker" not in self.troubles
