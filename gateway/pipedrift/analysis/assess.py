@@ -107,7 +107,7 @@ def _past(record: Record, changes: list[Change], drift: Floats) -> _Fields:
     if not record.days.timed:
         return fields
     alerts = [*pipe_alerts(record, changes), *sensor_alerts(record, drift)]
-    rows = trend_rows(record.days, record.daily, int(record.jumps.since[-1]), record.end)
+    rows = trend_rows(record.days, record.walls, int(record.jumps.since[-1]), record.end)
     return fields | {
         "start": moment(record.days.first[0]),
         "end": moment(record.days.last[-1]),

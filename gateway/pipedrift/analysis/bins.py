@@ -5,7 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pipedrift.analysis.hydraulics import Mask, Rows
-from pipedrift.analysis.robust import correlation_penalty, median, running_median, spread
+from pipedrift.analysis.robust import (
+    MAD_TO_SIGMA,
+    correlation_penalty,
+    median,
+    running_median,
+    spread,
+)
 from pipedrift.readings import Floats
 
 MOST_BINS = 10
@@ -63,7 +69,7 @@ def bin_by_flow(sample: Sample, in_time_order: bool) -> tuple[tuple[Bin, ...], M
     noise_share = _meter_noise_share(x, sample.drop) if in_time_order else 0.0
     member = _members(np.abs(sample.flow)) if noise_share < 0.05 else np.zeros(len(x), np.intp)
     outlying = _far_from_bin(member, x, sample.drop)
-    member = np.unique(member[~outlying], return_inverse=True)[1]
+    member = member[~outlying]
     x, temperature, drop, pressure = (
         column[~outlying] for column in (x, sample.temperature, sample.drop, sample.pressure)
     )
@@ -89,7 +95,8 @@ def _members(flow: Floats) -> Rows:
     if most <= least * (1 + _NARROWEST):
         return np.zeros(len(flow), np.intp)
     bins = min(int((most - least) / (most * _NARROWEST / 2)) + 1, MOST_BINS)
-    return np.minimum(((root - least) / (most - least) * bins).astype(np.intp), bins - 1)
+    member = np.minimum((root - least) / (most - least) * bins, bins - 1).astype(np.intp)
+    return np.asarray((np.cumsum(np.bincount(member) > 0) - 1)[member])  # skips the empty ones
 
 
 def _slope(x: Floats, y: Floats, weight: Rows) -> float:
@@ -109,14 +116,18 @@ def _meter_noise_share(x: Floats, drop: Floats) -> float:
 
 def _far_from_bin(member: Rows, x: Floats, drop: Floats) -> Mask:
     """Catch bursts of bad readings, which hide each other from ``find_spikes``."""
-    outlying = np.zeros(len(x), bool)
-    groups = [np.flatnonzero(member == number) for number in np.unique(member)]
-    x_mid, drop_mid = (np.array([median(c[rows]) for rows in groups]) for c in (x, drop))
-    slope = _slope(x_mid, drop_mid, np.array([len(rows) for rows in groups]))
-    for rows in groups:
-        if len(rows) >= _FEWEST_TO_JUDGE:
-            residual = drop[rows] - slope * x[rows]
-            residual -= median(residual)
-            floor = _SMALLEST_SPIKE * abs(slope) * x_mid[-1] + 1e-6
-            outlying[rows] = np.abs(residual) > _SPIKE_SIGMAS * spread(residual) + floor
-    return outlying
+    count = np.bincount(member)
+    x_mid, drop_mid = _bin_medians(x, member, count), _bin_medians(drop, member, count)
+    slope = _slope(x_mid, drop_mid, count)
+    residual = drop - slope * x
+    distance = np.abs(residual - _bin_medians(residual, member, count)[member])
+    tolerance = _SPIKE_SIGMAS * MAD_TO_SIGMA * _bin_medians(distance, member, count)
+    tolerance += _SMALLEST_SPIKE * abs(slope) * x_mid[-1] + 1e-6
+    return np.asarray((distance > tolerance[member]) & (count >= _FEWEST_TO_JUDGE)[member])
+
+
+def _bin_medians(values: Floats, member: Rows, count: Rows) -> Floats:
+    """One sort serves every bin, once the bins are lifted clear of each other."""
+    lift = 2 * np.ptp(values) * np.arange(len(count))
+    ordered = np.sort(values + lift[member])
+    return np.asarray(ordered[np.cumsum(count) - (count + 1) // 2] - lift)

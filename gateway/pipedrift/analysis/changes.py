@@ -168,6 +168,11 @@ def standing(record: Record, change: Change, row: int) -> bool:
     return jump.change > 0 and not now < jump.before + jump.change / 2
 
 
+def _creeps_up(record: Record) -> bool:
+    trend = record.trend(record.end)
+    return trend is not None and (trend.rate - trend.scatter) * trend.friction_per_wall > 0.02
+
+
 def current_findings(
     record: Record, changes: list[Change], growth: Estimate | None, drift: Floats
 ) -> list[Finding]:
@@ -178,9 +183,8 @@ def current_findings(
         findings.append(AIR)
     if growth and growth.value > 0.005 and growth.low > 0:
         findings.append(growth_finding(record, end))
-    elif growth and not record.offsets.separated[end] and (trend := record.trend(end)):
-        if (trend.rate - trend.scatter) * trend.friction_per_wall > 0.02:
-            findings.append(GROWTH_OR_DRIFT)
+    elif not record.offsets.separated[end] and _creeps_up(record):
+        findings.append(GROWTH_OR_DRIFT)
     for row in np.flatnonzero(np.isfinite(drift[0]))[-1:].tolist():
         serviced = record.offsets.serviced[row:].any()
         if max(drift[1, row], -drift[2, row]) > record.days.accuracy[row] / 4 and not serviced:

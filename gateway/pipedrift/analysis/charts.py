@@ -9,7 +9,7 @@ from pipedrift.analysis.papers import duz
 from pipedrift.analysis.record import Record
 from pipedrift.analysis.result import CurvePoint, Estimate, HistoryRow, MeasuredPoint, Status
 from pipedrift.analysis.robust import Z95
-from pipedrift.analysis.wording import day_of, estimate, optional
+from pipedrift.analysis.wording import day_of, optional
 from pipedrift.readings import Floats
 from pipedrift_core import water
 
@@ -34,20 +34,29 @@ def history(record: Record, used: list[int]) -> list[HistoryRow]:
         "accumulated_kwh": excess.accumulated_kwh,
         "accumulated_cost": excess.accumulated_cost,
     }
-    columns: dict[str, list[object]] = {
-        name: [estimate(day) for day in band.T.tolist()] for name, band in bands.items()
-    }
+    columns = {name: _estimates(band) for name, band in bands.items()}
     per_pascal = daily.at.wall_per_pascal(daily.wall) * record.segment.diameter * 1e3
     offset_scatter = np.where(np.isfinite(offsets.measured), np.sqrt(offsets.measured), np.nan)
     columns |= {
-        "roughness_scatter_mm": list(map(optional, daily.errors["scatter"] * per_pascal * known)),
-        "offset_scatter_kpa": list(map(optional, Z95 * offset_scatter / 1e3)),
+        "roughness_scatter_mm": _numbers(daily.errors["scatter"] * per_pascal * known),
+        "offset_scatter_kpa": _numbers(Z95 * offset_scatter / 1e3),
+        "loss_kpa": _numbers(record.level.at[-1].loss(daily.wall) / 1e3),
         "date": list(map(day_of, record.days.number)),
         "status": [STATUSES.get(outcome, "unknown") for outcome in daily.outcome.tolist()],
         "used": list(used),
     }
     rows = zip(*columns.values(), strict=True)
     return [HistoryRow.model_validate(dict(zip(columns, row, strict=True))) for row in rows]
+
+
+def _numbers(column: Floats) -> list[object]:
+    return list(map(optional, column.tolist()))
+
+
+def _estimates(band: Floats) -> list[object]:
+    """Return plain tables, which pydantic turns into estimates much faster than Python can."""
+    days = zip(np.isfinite(band).all(axis=0).tolist(), *band.tolist(), strict=True)
+    return [{"value": v, "low": low, "high": high} if ok else None for ok, v, low, high in days]
 
 
 def measured_points(record: Record) -> list[MeasuredPoint]:

@@ -94,6 +94,6 @@ class Friction:
         }
         return np.select(list(conditions.values()), list(conditions), Outcome.MEASURED)
 
-    @property
+    @cached_property
     def known(self) -> Mask:
         return np.asarray(self.outcome <= Outcome.UPPER_BOUND)

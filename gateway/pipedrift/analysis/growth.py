@@ -1,5 +1,6 @@
 """The trend of the wall since its last step."""
 
+from math import hypot
 from typing import NamedTuple
 
 import numpy as np
@@ -26,10 +27,27 @@ class Trend(NamedTuple):
     friction_per_wall: float  # the part of the loss that a unit of k/D adds
 
 
-def trend_rows(days: Days, daily: Friction, first: int, last: int, span: float = np.inf) -> Rows:
-    rows = np.arange(first, last + 1)
-    recent = days.number[last] - days.number[rows] < span
-    return rows[np.isfinite(daily.loss[rows]) & recent]
+class Walls(NamedTuple):
+    """What a trend needs from each day. All but the last are in k/D."""
+
+    wall: Floats  # below smooth it goes on straight, so that noise there does not bend the trend
+    seasonal: Floats  # the limit of the errors that may follow the seasons
+    offset: Floats
+    friction_per_wall: Floats
+
+
+def daily_walls(daily: Friction) -> Walls:
+    per_pascal = daily.at.wall_per_pascal(daily.wall)
+    wall = np.where(daily.wall < 0, (daily.loss - daily.scale) * per_pascal, daily.wall)
+    seasonal = np.hypot(daily.errors["span"], daily.errors["timing"])
+    seasonal = np.hypot(seasonal, daily.survey["temperature"] * daily.scale)
+    offset = daily.errors["offset"]
+    return Walls(wall, seasonal * per_pascal, offset * per_pascal, 1 / (per_pascal * daily.scale))
+
+
+def trend_rows(days: Days, walls: Walls, first: int, last: int, span: float = np.inf) -> Rows:
+    first = max(first, int(np.searchsorted(days.number, days.number[last] - span, "right")))
+    return first + np.flatnonzero(np.isfinite(walls.wall[first : last + 1]))
 
 
 def days_lacking(days: Days, rows: Rows) -> int:
@@ -37,37 +55,27 @@ def days_lacking(days: Days, rows: Rows) -> int:
     return int(max(SHORTEST_TREND - spanned, FEWEST_DAYS - len(rows), 0))
 
 
-def fit_trend(days: Days, daily: Friction, rows: Rows) -> Trend | None:
+def fit_trend(days: Days, walls: Walls, rows: Rows) -> Trend | None:
     """Fit Theil-Sen's line to the medians of blocks of days, which are nearly independent."""
     if days_lacking(days, rows):
         return None
-    typical = max(median(daily.wall[rows]), 0.0)
-    at = days.reference[rows[-1]]
-    # Below smooth, k/D goes on in a straight line, so that noise there does not bend the trend.
-    own, wall = daily.at[rows], daily.wall[rows]
-    wall = np.where(wall < 0, (daily.loss[rows] - own.loss(0.0)) * own.wall_per_pascal(0.0), wall)
-    years, wall = _blocks((days.middle[rows] - days.middle[rows[0]]) / YEAR), _blocks(wall)
+    elapsed = (days.first[rows] + days.last[rows] - 2 * days.first[rows[0]]) / (2 * YEAR)
+    years, wall, seasonal, offset, friction_per_wall = _blocks(
+        np.array([elapsed, *(column[rows] for column in walls)])
+    )
     rate = theil_sen(years, wall)
     residual = wall - rate * years
     residual -= residual.mean()
     variance = residual @ residual / (len(years) - 2) * correlation_penalty(residual)
     scatter = float(student(len(years) - 2) * np.sqrt(variance / (len(years) * years.var())))
-    duration = (days.last[rows[-1]] - days.first[rows[0]] + DAY) / YEAR
-    wander = _wander(daily, rows, own.wall_per_pascal(typical), duration)
-    friction_per_wall = float(1 / (at.wall_per_pascal(typical) * at.loss(typical)))
-    return Trend(rate, float(np.hypot(scatter, wander)), scatter, friction_per_wall)
+    # Errors that follow the seasons, or drift, can feign growth; the less, the longer the record.
+    duration = elapsed[-1] + DAY / YEAR
+    season = median(seasonal) * min(2 * np.pi, 2 / duration)
+    limit = hypot(scatter, season, offset.mean(), np.ptp(offset) / duration)
+    return Trend(rate, limit, scatter, median(friction_per_wall))
 
 
-def _blocks(values: Floats) -> Floats:
-    size = max(-(-len(values) // _MOST_BLOCKS), min(len(values) // 7, 7))
-    return row_medians(values[len(values) % size :].reshape(-1, size))
-
-
-def _wander(daily: Friction, rows: Rows, wall_per_pascal: Floats, years: float) -> float:
-    """Return the growth that errors could feign if they moved with the seasons or drifted."""
-    errors = daily.errors
-    seasonal = np.hypot(errors["span"][rows], errors["timing"][rows])
-    seasonal = np.hypot(seasonal, daily.survey["temperature"][rows] * daily.scale[rows])
-    season = median(seasonal * wall_per_pascal) * min(2 * np.pi, 2 / years)
-    offset = _blocks(errors["offset"][rows] * wall_per_pascal)
-    return float(np.linalg.norm([season, offset.mean(), np.ptp(offset) / years]))
+def _blocks(columns: Floats) -> Floats:
+    count = columns.shape[1]
+    size = max(-(-count // _MOST_BLOCKS), min(count // 7, 7))
+    return row_medians(columns[:, count % size :].reshape(-1, size)).reshape(len(columns), -1)

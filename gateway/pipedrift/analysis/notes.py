@@ -38,7 +38,7 @@ def _on_the_fit(record: Record) -> Iterator[str]:
         )
     if wall < 0:
         yield f"The best fit is {figure(-100 * wall)} % below a smooth pipe, within the accuracy."
-    if not offsets.separated[-1]:
+    if not offsets.separated[-1] and offsets.measured[-1] > 25 * offsets.prior[-1]:
         yield (
             "The readings do not separate the offset from friction, so the stated accuracy "
             "bounds it. Readings at rest or at several flows would."
@@ -78,9 +78,9 @@ def _on_the_work(record: Record, changes: list[Change]) -> Iterator[str]:
     days = record.days
     for event in record.events:
         seen = days.first[0] + 4 * DAY < event.time < days.last[-1] - 6 * DAY
-        if event.kind == "cleaned" and seen:
-            if not any(at_same_time(change.jump, event.time) for change in changes):
-                yield f"The cleaning of {moment(event.time).date()} made no measurable difference."
+        felt = any(at_same_time(change.jump, event.time) for change in changes)
+        if event.kind == "cleaned" and seen and not felt:
+            yield f"The cleaning of {moment(event.time).date()} made no measurable difference."
 
 
 def assumptions(record: Record) -> list[str]:

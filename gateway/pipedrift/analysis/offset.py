@@ -34,7 +34,7 @@ class Offsets(NamedTuple):
     @property
     def separated(self) -> Mask:
         """Where readings, rather than the stated accuracy, set the offset."""
-        return np.asarray(self.fresh + self.held < 0.25 * self.prior)
+        return np.asarray(self.fresh + self.held < 0.5 * self.prior)
 
 
 class _Reading(NamedTuple):
@@ -49,7 +49,8 @@ class _Evidence(NamedTuple):
 
 
 def track_offset(days: Days, curves: Curves, events: Sequence[LoggedEvent]) -> Offsets:
-    rise = _PER_METRE * days.segment.rise_accuracy
+    rise_out = [day.rise_out for day in days.summaries]
+    rise = np.where(rise_out, 0.0, _PER_METRE * days.segment.rise_accuracy)
     sensors = np.where(days.differential, 1, 2)
     prior = (sensors * days.accuracy**2 + rise**2) / Z95**2 + 1.0
     gate = 2 * (sensors * days.accuracy + rise) + 2e3

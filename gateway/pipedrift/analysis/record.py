@@ -8,7 +8,7 @@ from pipedrift.analysis.daily import fit_days
 from pipedrift.analysis.days import Days, tabulate
 from pipedrift.analysis.excess import Excess, price_excess
 from pipedrift.analysis.friction import Friction
-from pipedrift.analysis.growth import Trend, fit_trend, trend_rows
+from pipedrift.analysis.growth import Trend, Walls, daily_walls, fit_trend, trend_rows
 from pipedrift.analysis.level import fit_level, look_back
 from pipedrift.analysis.offset import Offsets, track_offset
 from pipedrift.analysis.prices import daily_prices
@@ -29,6 +29,7 @@ class Record:
     curves: Curves
     offsets: Offsets
     daily: Friction  # each day alone
+    walls: Walls
     jumps: Jumps
     level: Friction  # as it stood at the end of each day
     excess: Excess
@@ -39,8 +40,8 @@ class Record:
 
     def trend(self, row: int, span: float = float("inf")) -> Trend | None:
         """Return the trend up to a row since the last step, over at most ``span`` days."""
-        rows = trend_rows(self.days, self.daily, int(self.jumps.since[row]), row, span)
-        return fit_trend(self.days, self.daily, rows) if self.level.known[row] else None
+        rows = trend_rows(self.days, self.walls, int(self.jumps.since[row]), row, span)
+        return fit_trend(self.days, self.walls, rows) if self.level.known[row] else None
 
 
 def analyse(
@@ -58,4 +59,7 @@ def analyse(
     jumps = find_jumps(days, daily, windows, offsets.pumping_head, events)
     level = fit_level(days, daily, windows, jumps.since)
     excess = price_excess(days, daily, level, daily_prices(days, tariff, timezone))
-    return Record(segment, tariff, events, days, curves, offsets, daily, jumps, level, excess)
+    walls = daily_walls(daily)
+    return Record(
+        segment, tariff, events, days, curves, offsets, daily, walls, jumps, level, excess
+    )

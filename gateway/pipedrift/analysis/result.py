@@ -63,6 +63,7 @@ class HistoryRow(_Model):
     used: int
     roughness_mm: Estimate | None = None
     offset_kpa: Estimate | None = None
+    loss_kpa: float | None = None  # at the last reference flow; given even below smooth
     # 95 % half-widths from scatter alone. The offset's is None where the day did not measure it.
     roughness_scatter_mm: float | None = None
     offset_scatter_kpa: float | None = None

@@ -12,7 +12,7 @@ from pipedrift.site.segment import Segment
 from pipedrift_core import colebrook, darcy, water, wire
 
 _REST_VELOCITY = 0.02  # m/s: under a thousandth of the usual friction
-_FASTEST = 25.0  # m/s
+_FASTEST = 40.0  # m/s; Stanton and Pannell went over 30
 _HIGHEST_PRESSURE = 9.9e6
 _VACUUM = -110e3
 _CODES = np.array([-99999, -32768, -9999, -999, 32767, 65535, 99999])
@@ -75,7 +75,7 @@ def screen(readings: Readings, segment: Segment) -> Screened:
 
 
 def _is_code(values: Floats, codes: Floats) -> Mask:
-    return np.asarray((np.abs(values[:, None] / codes - 1) < 1e-9).any(axis=1))
+    return np.asarray((np.abs(values - codes[:, None]) < 1e-9).any(axis=0))
 
 
 def _temperature(readings: Readings, segment: Segment, flagged: Mask) -> tuple[Floats, bool]:
@@ -125,7 +125,7 @@ def _starts_and_stops(day: Screened) -> Mask:
     change = (day.at_rest[1:] != day.at_rest[:-1]) & day.flow_known[1:] & day.flow_known[:-1]
     beside = np.append(change, False) | np.append(False, change)
     # A log that has only a row for each start and stop holds instants, not averages.
-    return beside & (day.kept & ~day.at_rest & ~beside).any()
+    return np.asarray(beside & (day.kept & ~day.at_rest & ~beside).any())
 
 
 def _may_be_drained(readings: Readings, segment: Segment) -> Mask:

@@ -63,7 +63,7 @@ def _drifts(record: Record, rows: list[int], drift: Floats) -> Iterator[Alert]:
     # Both transducers at their stated limit, in opposite directions.
     allowed = np.maximum(np.where(days.differential, 1, 2) * days.accuracy, 200.0)
     beyond = np.maximum(drift[1], -drift[2]) > allowed
-    just_serviced = days.recent_sum(record.offsets.serviced * 1.0) > 0
+    just_serviced = days.recent_sum(record.offsets.serviced.astype(float)) > 0
     within = (np.abs(drift[0]) < allowed / 2) | (just_serviced & np.isnan(drift[0]))
     for episode in episodes(rows, beyond, within, PENDING_DAYS):
         yield make_alert(

@@ -33,6 +33,7 @@ class DaySummary(BaseModel):
     rest: Bin | None
     duty: Duty
     differential: bool
+    rise_out: bool  # the readings are head losses, so no error in the rise can reach them
     temperature_measured: bool
     lively: tuple[str, ...]
     flat: tuple[str, ...]
@@ -80,6 +81,7 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
         rest=rest[0] if rest else None,
         duty=measure_duty(flow, day.temperature, spans, timed=time is not None),
         differential=day.differential,
+        rise_out=day.differential and readings.pressure_drop is None,
         temperature_measured=day.temperature_measured,
         lively=tuple(day.lively),
         flat=tuple(day.flat),
@@ -107,7 +109,7 @@ def _bin(day: Screened, readings: Readings, group: Mask) -> tuple[Bin, ...]:
 
 
 def _without_spikes(flow: Floats, unchecked: Mask) -> Floats:
-    """Give a flow that no pressure vouches for its neighbours' median: cubed, a spike would rule."""
+    """Cubed, a spike would rule: a flow that no pressure vouches for gets the local median."""
     known = np.isfinite(flow)
     if np.count_nonzero(known) >= 5 and unchecked.any():
         flow[known] = np.where(unchecked[known], running_median(flow[known]), flow[known])

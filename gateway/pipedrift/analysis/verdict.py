@@ -53,7 +53,7 @@ def _wall(assessment: Assessment, units: Units) -> Iterator[str]:
     roughness, baseline = assessment.roughness_mm, assessment.baseline_roughness_mm
     against = "" if baseline is None else f", against a baseline of {figure(baseline * scale)}"
     if roughness and assessment.status == "upper_bound":
-        most = figure(roughness.high * scale)
+        most = figure(roughness.high * scale, 2)
         yield f"The wall cannot be told from smooth: roughness is at most {most} {unit}{against}."
     elif roughness:
         yield f"Roughness is {with_range(roughness, unit, scale)}{against}."
@@ -86,9 +86,6 @@ def _cost(assessment: Assessment) -> Iterator[str]:
     if cost and threshold and cost.value > threshold and cost.low > threshold / 2:
         yield f"That is over the threshold of {figure(threshold)}."
     for payback in assessment.paybacks:
-        if years := payback.years:
-            longest = "never" if years.high is None else figure(years.high)
-            yield (
-                f"{payback.action.capitalize()} would pay back in {figure(years.value)} years "
-                f"({figure(years.low)} to {longest})."
-            )
+        if payback.years:
+            years = with_range(payback.years, "years")
+            yield f"{payback.action.capitalize()} would pay back in {years}."

@@ -3,7 +3,7 @@
 from datetime import UTC, date, datetime, timedelta
 from math import floor, isfinite, log10
 
-from pipedrift.analysis.result import Estimate
+from pipedrift.analysis.result import Estimate, OpenEstimate
 from pipedrift.readings import Floats
 
 SET_ASIDE_LABELS = {
@@ -47,15 +47,23 @@ def day_of(number: float) -> date:
     return date(1970, 1, 1) + timedelta(days=int(number))
 
 
-def figure(number: float) -> str:
-    """Return three significant digits, without an exponent."""
+def figure(number: float, digits: int = 3) -> str:
+    """Return so many significant digits, without an exponent."""
     if abs(number) < 5e-7:
         return "0"
-    places = 2 - floor(log10(abs(number)))
+    places = digits - 1 - floor(log10(abs(number)))
     text = f"{round(number, places):,.{max(places, 0)}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def with_range(result: Estimate, unit: str = "", scale: float = 1.0) -> str:
-    value, low, high = (figure(x * scale) for x in (result.value, result.low, result.high))
+def rounded(result: Estimate | OpenEstimate, scale: float = 1.0) -> tuple[str, str, str]:
+    """Return value, low and high with no more digits than the interval bears out."""
+    value, low, high = result.value, result.low, result.high
+    digits = 3 if high is not None and high - low < 0.2 * abs(value) else 2
+    top = "never" if high is None else figure(high * scale, digits)
+    return figure(value * scale, digits), figure(low * scale, digits), top
+
+
+def with_range(result: Estimate | OpenEstimate, unit: str = "", scale: float = 1.0) -> str:
+    value, low, high = rounded(result, scale)
     return f"{value} {unit}".strip() + f" ({low} to {high})"
