@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pipedrift.simulation.history import constant
 from tests.support.alerting import Desk
 from tests.support.journal import DAY, START
 from tests.support.live import CLEAN, ROUGH, measure, monitoring, segment, site_of
@@ -44,7 +43,9 @@ def run(tmp_path):
 def test_a_cost_alert_is_told_once_through_late_data_and_edits_until_cleaning(run, tmp_path):
     run.feed(ROUGH, 10, 16)
     assert run.notices() == ["Hill main: excess pumping cost"]
-    assert "EUR a year" in run.last_body
+    raised, now = run.last_body.splitlines()[:2]
+    assert raised.startswith("On 2023-11-27: Excess friction costs ")
+    assert now.startswith("As of 2023-11-30: Roughness is 1.5 mm (")
     (first,) = run.monitor.alerts.list()
     run.feed(ROUGH, 0, 10)
     run.monitor.reload(site_of(tmp_path, segment("a", name="Hill main", diameter="301 mm")))
@@ -77,7 +78,7 @@ def test_a_second_step_is_news_while_the_first_stands(run, tmp_path):
 
 
 def test_an_alert_that_a_corrected_site_file_undoes_is_withdrawn(run, tmp_path):
-    run.feed(replace(ROUGH, roughness=constant(1.5e-3)), 0, 6)
+    run.feed(ROUGH, 0, 6)
     run.notices()
     run.monitor.reload(site_of(tmp_path, segment("a", baseline_roughness="1.5 mm")))
     run.monitor.catch_up()

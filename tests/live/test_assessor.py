@@ -1,6 +1,7 @@
 import random
 import shutil
 from contextlib import closing
+from itertools import product
 
 import pytest
 
@@ -61,6 +62,20 @@ def test_any_order_of_arrival_gives_what_one_analysis_of_everything_does(tmp_pat
             assert stored == from_scratch(site, history, "a")
     assert stored.readings.read == 40 * 96
     assert [step.kind for step in stored.events] == ["step_down"]
+
+
+def test_failed_and_absurd_readings_come_through_the_cache_unchanged(tmp_path):
+    site, chance = site_of(tmp_path, segment("a")), random.Random(2)
+    records = records_of(measure(ROUGH, 0, 14))
+    faults = [None, 0, -9999, 1e29, -1e29, 1e-30]
+    for day, (channel, value) in enumerate(product(["p1", "q"], faults), start=2):
+        for record in records[96 * day : 96 * day + 96] + chance.sample(records, 9):
+            record.pop(channel, None) if value is None else record.update({channel: value})
+    with monitoring(site) as (monitor, history):
+        add_records(history.journal, "a", records + records_of(measure(ROUGH, 20, 20.001)))
+        monitor.catch_up()
+        assert monitor.assessments.get("a") == from_scratch(site, history, "a")
+        assert "sensor" in {alert.kind for alert in monitor.alerts.list(open_only=True)}
 
 
 def test_only_touched_days_are_read_again_even_after_a_restart(tmp_path, days_read):

@@ -64,8 +64,7 @@ def _single(news: News, site: Site) -> Notice:
     raised = f"Raised: {local_time(alert.raised, site)}"
     if alert.cleared is None:
         advice = [f"Likely cause: {alert.cause}", f"Next step: {alert.next_step}"]
-        standing = [alert.standing, ""] if alert.standing else []
-        lines = [alert.figure, "", *advice, "", *standing, raised]
+        lines = [*_figures(alert, site), "", *advice, "", raised]
     else:
         lines = [alert.outcome or "", "", raised, f"Cleared: {local_time(alert.cleared, site)}"]
     lines.append(site.http.base_url + alert.path)
@@ -81,12 +80,19 @@ def _digest(news: Sequence[News], site: Site) -> Notice:
     listed = sorted(news, key=lambda n: (n.change == "cleared", crowd[n.change, n.alert.kind]))
     lines = []
     for change, alert in listed[:_MOST_LISTED]:
-        detail = [alert.outcome or ""] if alert.cleared else [alert.figure, alert.next_step]
+        still_open = [*_figures(alert, site), alert.next_step]
+        detail = [alert.outcome or ""] if alert.cleared else still_open
         lines += [_LABELS[change] + alert.title, *detail, site.http.base_url + alert.path, ""]
     if len(news) > _MOST_LISTED:
         lines.append(f"And {len(news) - _MOST_LISTED} more.")
     lines.append(f"All alerts: {site.http.base_url}/alerts")
     return _finish(title, lines, _tone(news), site)
+
+
+def _figures(alert: Alert, site: Site) -> list[str]:
+    if alert.standing is None:
+        return [alert.figure]
+    return [f"On {alert.raised.astimezone(site.timezone):%Y-%m-%d}: {alert.figure}", alert.standing]
 
 
 def _tone(news: Sequence[News]) -> Tone:

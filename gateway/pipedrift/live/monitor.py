@@ -52,6 +52,7 @@ class Monitor:
         self._topic: Destination | None = None  # set while it is running
         self._pacer: Pacer | None = None
         self._viewed: set[str] = set()
+        self._assessing = Condition("assessing")
         self._conditions: Sequence[Condition] = ()
 
     def catch_up(self) -> None:
@@ -72,7 +73,7 @@ class Monitor:
         watch = Watch(self._alerts, self._courier, self._journal.nodes.last_contacts)
         with closing(Lease(self._journal.folder)) as lease, Workers() as workers:
             steps: dict[Condition, Callable[[], float]] = {
-                Condition("assessing"): partial(self._assess, lease),
+                self._assessing: partial(self._assess, lease),
                 Condition("alerting"): partial(self._watch, watch, troubles),
                 Condition("delivering notices"): self._deliver,
                 Condition("archiving estimates"): partial(self._archive, archive),
@@ -126,15 +127,10 @@ class Monitor:
 
     def _watch(self, watch: Watch, troubles: Troubles) -> float:
         count, example = self.assessments.problems()
-        own = {
-            "assessment": self._conditions[0].problem
-            or (example + (f" ({count} segments in all)" if count > 1 else "")),
-            "notices": self._courier.trouble(),
-        }
-        present = dict(troubles())
-        if "journal" in present or "archive" in present:  # the cause, which has its own alert
-            del own["assessment"]
-        watch.look(self._site, present | {k: text for k, text in own.items() if text}, time.time())
+        failing = f"{example} ({count} segments in all)" if count > 1 else example
+        own = {"assessment": self._assessing.problem or failing, "notices": self._courier.trouble()}
+        present = {**troubles(), **{key: detail for key, detail in own.items() if detail}}
+        watch.look(self._site, present, time.time())
         return 2 * _IDLE_S
 
     def _deliver(self) -> float:

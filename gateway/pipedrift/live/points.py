@@ -16,8 +16,7 @@ from pipedrift.storage.database import Database
 from pipedrift.storage.lines import line
 from pipedrift.storage.state import DAY_S, State
 
-ESTIMATE = "estimate"
-
+_ESTIMATE = "estimate"
 _DAILY = (
     *("roughness_mm", "offset_kpa", "excess_friction_pct"),
     *("excess_cost_per_year", "accumulated_cost"),
@@ -28,6 +27,8 @@ _LINES_AT_ONCE = 5000
 
 Archive = Callable[[list[str]], None]
 _Fields = dict[str, object]
+
+_REMOVED: _Fields = {"status": "removed"}
 
 
 def fields_by_day(segment: Segment, assessment: Assessment, row: FleetRow) -> dict[int, _Fields]:
@@ -50,16 +51,14 @@ def revise_points(
 ) -> None:
     """Queue a point for each day whose figures differ from its last, or that has gone."""
     known = dict(connection.execute("SELECT day, line FROM point WHERE segment = ?", (segment_id,)))
-    revised = []
-    for day in days.keys() | known.keys():
-        old_text, _, old_time = known.get(day, " 0").rpartition(" ")
-        fields = days.get(day, {"status": "removed"})
-        text = line(ESTIMATE, {"segment": segment_id}, fields, 0).removesuffix(" 0")
-        if text != old_text:
-            # Now in ms, read as ns, is half an hour. It still grows if this cache is deleted.
-            time_ns = max(day * DAY_S * 10**9 + int(now * 1000), int(old_time) + 1)
-            revised.append((segment_id, day, f"{text} {time_ns}"))
-    connection.executemany("INSERT OR REPLACE INTO point VALUES (?, ?, ?, 0)", revised)
+    _queue(connection, segment_id, dict.fromkeys(known, _REMOVED) | dict(days), known, now)
+
+
+def retire_points(connection: sqlite3.Connection, segment_id: str, now: float) -> None:
+    """End a segment's series, so that its last cost leaves the totals and its past stays."""
+    newest = "SELECT day, line FROM point WHERE segment = ? ORDER BY day DESC LIMIT 1"
+    known = dict(connection.execute(newest, (segment_id,)))
+    _queue(connection, segment_id, dict.fromkeys(known, _REMOVED), known, now)
 
 
 def send_points(database: Database, archive: Archive, destination: str) -> bool:
@@ -79,6 +78,24 @@ def send_points(database: Database, archive: Archive, destination: str) -> bool:
                 "UPDATE point SET sent = 1 WHERE segment = ? AND day = ? AND line = ?", rows
             )
     return len(rows) == _LINES_AT_ONCE
+
+
+def _queue(
+    connection: sqlite3.Connection,
+    segment_id: str,
+    days: Mapping[int, _Fields],
+    known: Mapping[int, str],
+    now: float,
+) -> None:
+    revised = []
+    for day, fields in days.items():
+        old_text, _, old_time = known.get(day, " 0").rpartition(" ")
+        text = line(_ESTIMATE, {"segment": segment_id}, fields, 0).removesuffix(" 0")
+        if text != old_text:
+            # Now in ms, read as ns, is half an hour. It still grows if this cache is deleted.
+            time_ns = max(day * DAY_S * 10**9 + int(now * 1000), int(old_time) + 1)
+            revised.append((segment_id, day, f"{text} {time_ns}"))
+    connection.executemany("INSERT OR REPLACE INTO point VALUES (?, ?, ?, 0)", revised)
 
 
 def _figures(source: Assessment | HistoryRow, names: tuple[str, ...]) -> _Fields:

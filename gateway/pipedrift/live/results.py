@@ -10,7 +10,7 @@ from pipedrift.analysis.mains import Main
 from pipedrift.analysis.result import Assessment
 from pipedrift.live.assessments import store_assessment, store_review, store_row, stored_row
 from pipedrift.live.basis import assessment_basis
-from pipedrift.live.points import fields_by_day, revise_points
+from pipedrift.live.points import fields_by_day, retire_points, revise_points
 from pipedrift.live.rows import row_of, unassessed_row
 from pipedrift.site.model import Site
 from pipedrift.site.segment import Segment
@@ -36,7 +36,7 @@ class Results:
             for name in stored - site.segments_by_id.keys():
                 for table in ("summary", "assessment", "fleet"):
                     connection.execute(f"DELETE FROM {table} WHERE segment = ?", (name,))
-                revise_points(connection, name, {}, now)
+                retire_points(connection, name, now)
             gone = set(connection.execute("SELECT id FROM main")) - {(main.id,) for main in mains}
             connection.executemany("DELETE FROM main WHERE id = ?", gone)
 
