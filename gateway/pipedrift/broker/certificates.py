@@ -57,16 +57,15 @@ def ensure_certificates(mqtt: Mqtt) -> Certificates:
     return files
 
 
-def node_authority(mqtt: Mqtt) -> Path:
-    """Return the certificate by which a node knows the broker."""
+def node_authority(mqtt: Mqtt) -> bytes:
+    """Return the certificate by which a node knows the broker, as DER: not all boards read PEM."""
     path = certificate_files(mqtt).ca if mqtt.is_built_in else mqtt.ca_file
     if path is None:
         raise UserError(
             "a node has no list of certificate authorities. Under [mqtt], name the one that "
             'signed the broker\'s certificate: ca_file = "secrets/ca.pem" if pipedrift made it'
         )
-    load_certificate(path)
-    return path
+    return load_certificate(path).public_bytes(serialization.Encoding.DER)
 
 
 def load_certificate(path: Path) -> x509.Certificate:

@@ -36,7 +36,7 @@ def install(
     settings = board_settings(site, node, wifi_password)
     files = compile_firmware()
     if node_address(site).tls:
-        files["ca.pem"] = node_authority(site.mqtt).read_bytes()
+        files["ca.der"] = node_authority(site.mqtt)
     files["settings.json"] = json.dumps(settings, ensure_ascii=False).encode()
     files["main.py"] = main_script()
 

@@ -42,7 +42,7 @@ def check_node_address(site: Site) -> Iterator[Finding]:
     if not any(node.has_sensors for node in site.nodes):
         return
     address = node_address(site)
-    context = ssl.create_default_context(cafile=node_authority(site.mqtt)) if address.tls else None
+    context = ssl.create_default_context(cadata=node_authority(site.mqtt)) if address.tls else None
     try:
         with socket.create_connection(address[:2], _PATIENCE_S) as link:
             if context:

@@ -78,7 +78,10 @@ def install_(
     node = find_node(site, node_id)
     board_settings(site, node, "")  # so that a mistake is named before the board is stopped
     password = "" if open_wifi else _wifi_password(node)
-    progress = partial(track, description="Copying", console=Console(stderr=True), transient=True)
+    console = Console(stderr=True)
+    progress = partial(
+        track, description="Copying", console=console, disable=not console.is_terminal
+    )
     with open_board(port) as board:
         install(board, site, node, password, erase, progress)
     print(f'Installed node "{node_id}". Try it with `pipedrift node check {node_id}`.')
