@@ -5,7 +5,7 @@ READY := .venv/.installed
 # clash with each other, so each port gets a folder of its own.
 STUBS := .venv/stubs-1.26
 
-.PHONY: demo test test-board lint lint-firmware lock install
+.PHONY: demo test test-board lint lint-firmware hardware lock install
 
 demo: $(READY)
 	@exec $(BIN)/pipedrift demo
@@ -21,6 +21,7 @@ lint: $(READY) lint-firmware
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --untyped-calls-exclude schemdraw --package hardware.source
 
 check-port = MYPYPATH=$(STUBS)/$(1):shared_core $(BIN)/mypy --config-file firmware/mypy.ini \
 	--custom-typeshed-dir $(STUBS)/$(1) --cache-dir .mypy_cache/$(2) --platform $(2) --exclude '$(3)'
@@ -33,6 +34,9 @@ $(STUBS)/%/.installed: | $(READY)
 	$(BIN)/python -m pip install --quiet --upgrade --no-deps --target $(@D) \
 		micropython-$*-stubs==1.26.0.post1 micropython-stdlib-stubs==1.26.0.post3
 	@touch $@
+
+hardware: $(READY)
+	$(BIN)/python -m hardware.source
 
 install: $(READY)
 
