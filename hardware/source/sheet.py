@@ -11,16 +11,18 @@ from .parts import label
 Point = tuple[float, float]
 ROW = 0.8
 _LEG = 2.4
+# schemdraw's background is a CSS style, which only browsers draw.
+_PAPER = '<rect x="-2000" y="-2000" width="4000" height="4000" fill="white" />'
 
 
 class Sheet:
     def __init__(self, title: str, at: Point) -> None:
         self._drawing = schemdraw.Drawing(canvas="svg", show=False)
-        self._drawing.config(fontsize=11, lw=1.3, bgcolor="white", margin=0.6, inches_per_unit=0.42)
+        self._drawing.config(fontsize=11, lw=1.3, margin=0.6, inches_per_unit=0.42)
         self.text(at, title, size=18)
 
     def svg(self) -> str:
-        return self._drawing.get_imagedata("svg").decode() + "\n"
+        return self._drawing.get_imagedata("svg").decode().replace(">", f">{_PAPER}", 1) + "\n"
 
     def add(self, element: elements.Element) -> None:
         self._drawing.add(element)
