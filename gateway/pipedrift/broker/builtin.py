@@ -3,13 +3,13 @@
 import json
 import logging
 import os
+import re
 import shutil
 import socket
 import subprocess
 import sys
 import threading
 import time
-from collections import deque
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,6 +22,8 @@ from pipedrift.secrets import write_private
 from pipedrift.site.mqtt import Address, Mqtt
 
 _log = logging.getLogger(__name__)
+# After a full disk its store refuses every write until it is restarted.
+_STORE_GAVE_UP = re.compile(r"\[ERR\] (Filestore .* Critical write error|JetStream out of)")
 _WATCH_S = 0.5
 _RETRY_S = 2.0
 _PORT_WAIT_S = 3.0  # the broker of a gateway that was just killed may still hold the port
@@ -33,8 +35,7 @@ class BuiltInBroker:
         self._mqtt = mqtt
         self._config = folder / "nats.json"
         self._store = folder / "store"
-        uses_tls = mqtt.node_url is not None and mqtt.node_url.tls
-        self._certificates = ensure_certificates(mqtt) if uses_tls else None
+        self._certificates = ensure_certificates(mqtt) if mqtt.nodes_use_tls else None
         self._listen = _claim(mqtt.listen)
         self._stopping = threading.Event()
         self._server = self._start()
@@ -64,19 +65,21 @@ class BuiltInBroker:
         return folder.stat().st_mtime_ns if folder.exists() else 0
 
     def _supervise(self) -> None:
-        while not self._stopping.wait(_WATCH_S):
+        is_stuck = False
+        while not self._stopping.wait(_RETRY_S if is_stuck else _WATCH_S):
             try:
                 if self._server.failed.is_set():
-                    _log.warning("the built-in broker failed: starting it again")
                     self._server.stop()
                     self._server = self._start()
-                elif self._passwords_changed() != self._passwords_seen:
+                    _log.warning("the built-in broker failed, and has been started again")
+                elif is_stuck or self._passwords_changed() != self._passwords_seen:
                     self._write_config()
                     self._server.reload()
+                is_stuck = False
             except (UserError, OSError) as error:
-                _log.error("built-in broker: %s", error)
-                self._passwords_seen = -1
-                self._stopping.wait(_RETRY_S)
+                if not is_stuck:
+                    _log.error("built-in broker: %s", error)
+                is_stuck = True
 
 
 class _Server:
@@ -85,7 +88,7 @@ class _Server:
     def __init__(self, command: list[str]) -> None:
         self.failed = threading.Event()
         self._settled = threading.Event()
-        self._last_lines: deque[str] = deque(maxlen=1)
+        self._last_line = ""
         self._process = subprocess.Popen(
             [sys.executable, "-I", "-S", guardian.__file__, *command],
             stdin=subprocess.PIPE,
@@ -97,7 +100,7 @@ class _Server:
         self._settled.wait()
         if self.failed.is_set():
             self.stop()
-            raise UserError(f"the built-in broker did not start: {''.join(self._last_lines)}")
+            raise UserError(f"the built-in broker did not start: {self._last_line}")
 
     def reload(self) -> None:
         assert self._process.stdin
@@ -117,11 +120,13 @@ class _Server:
         self._settled.set()
 
     def _note(self, line: str) -> None:
-        self._last_lines.append(line)
+        self._last_line = line
         if line.endswith("[INF] Server is ready"):
             self._settled.set()
         elif "[ERR]" in line:
             _log.warning("built-in broker: %s", line.partition("[ERR] ")[2])
+            if _STORE_GAVE_UP.search(line):
+                self.failed.set()
 
 
 def running_port(folder: Path) -> int | None:

@@ -60,7 +60,7 @@ def connection_to(site: Site) -> Connection:
     port = mqtt.listen.port or running_port(_folder(site))
     if port is None:
         raise UserError("the built-in broker is not running: start `pipedrift serve`")
-    tls = mqtt.node_url is not None and mqtt.node_url.tls
+    tls = mqtt.nodes_use_tls
     address = Address(_LOOPBACK_OF.get(mqtt.listen.host, mqtt.listen.host), port, tls)
     account = gateway_account(mqtt)
     ca_file = certificate_files(mqtt).ca if tls else None

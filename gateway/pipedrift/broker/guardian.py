@@ -3,11 +3,14 @@
 Run as a script, so that it loads nothing else. A line on standard input reloads the command.
 """
 
+import ctypes
 import os
 import signal
 import subprocess
 import sys
 import threading
+
+_PR_SET_PDEATHSIG = 1
 
 
 def _obey_parent(child: "subprocess.Popen[bytes]") -> None:
@@ -17,8 +20,13 @@ def _obey_parent(child: "subprocess.Popen[bytes]") -> None:
     child.kill()
 
 
+def _die_with_guardian() -> None:
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+
+
 def _main() -> int:
-    child = subprocess.Popen(sys.argv[1:], stdin=subprocess.DEVNULL)
+    prepare = _die_with_guardian if sys.platform == "linux" else None
+    child = subprocess.Popen(sys.argv[1:], stdin=subprocess.DEVNULL, preexec_fn=prepare)
     signal.signal(signal.SIGTERM, lambda *_: child.kill())
     threading.Thread(target=_obey_parent, args=(child,), daemon=True).start()
     return child.wait()

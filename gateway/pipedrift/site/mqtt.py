@@ -83,6 +83,10 @@ class Mqtt(Section):
     def is_built_in(self) -> bool:
         return not self.servers
 
+    @property
+    def nodes_use_tls(self) -> bool:
+        return self.node_url is not None and self.node_url.tls
+
     @model_validator(mode="after")
     def _check_one_broker(self) -> Self:
         given = self.model_fields_set
