@@ -2,6 +2,7 @@ import random
 import shutil
 from contextlib import closing
 from itertools import product
+from unittest.mock import Mock
 
 import pytest
 
@@ -13,6 +14,7 @@ from pipedrift.live.assessor import Assessor
 from pipedrift.live.lease import Lease
 from pipedrift.live.schedule import Priority
 from pipedrift.live.schema import open_cache
+from pipedrift.storage.database import StorageError
 from pipedrift.storage.history import History
 from pipedrift.storage.influx import ArchiveError
 from tests.support.journal import DAY, START, add_records
@@ -26,6 +28,7 @@ from tests.support.live import (
     segment,
     site_of,
 )
+from tests.support.servers import wait_for
 
 
 @pytest.fixture
@@ -166,6 +169,7 @@ def test_a_replaced_journal_is_assessed_afresh(tmp_path, older_copy):
     ("owner", "name", "error", "problem"),
     [
         (History, "readings", ArchiveError("InfluxDB is down"), "InfluxDB is down"),
+        (History, "readings", StorageError("a page is damaged"), "a page is damaged"),
         (assessor_module, "assess_days", ZeroDivisionError(), "a fault in pipedrift"),
     ],
 )
@@ -195,6 +199,20 @@ def test_one_segments_failure_stalls_no_other_and_is_made_good(
         monitor.catch_up()
         assert monitor.assessments.get("a") == from_scratch(site, history, "a")
         assert monitor.assessments.problems() == (0, "")
+
+
+def test_a_running_monitor_warns_of_a_failing_segment_and_tries_it_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(assessor_module, "_RETRY_S", 0)
+    site = site_of(tmp_path, segment("a"), notices={"trouble_after": "0 s"})
+    with monitoring(site) as (monitor, history), monitor.running(dict, lambda *_: True, print):
+        wait_for(lambda: monitor.assessments.get("a"), "the first assessment")
+        with monkeypatch.context() as patch:
+            patch.setattr(History, "readings", Mock(side_effect=ArchiveError("InfluxDB is down")))
+            history.journal.imports.add("a", measure(CLEAN, 0, 2))
+            (alert,) = wait_for(monitor.alerts.list, "the warning")
+        assert (alert.kind, alert.figure) == ("gateway", "a: InfluxDB is down")
+        wait_for(lambda: monitor.alerts.count_open() == 0, "the warning to clear")
+        assert monitor.assessments.get("a") == from_scratch(site, history, "a")
 
 
 def test_a_second_process_only_reads_while_another_assesses(tmp_path):

@@ -75,3 +75,12 @@ def test_an_edit_to_a_whole_fleet_is_paced_and_a_backlog_goes_ahead_of_it(monkey
     fleet.run(1.5)
     assert {"9999", "9998"} <= fleet.waits.keys()
     assert "9997" not in fleet.waits
+
+
+@pytest.mark.parametrize(("priority", "first"), [(Priority.BACKLOG, "b"), (Priority.EDIT, "a")])
+def test_long_backlogs_take_turns_and_long_edits_finish_one_by_one(priority, first):
+    queue = Queue()
+    for name in "ab":
+        queue.add(name, Job(0, priority))
+    queue.resume("a", queue.take("a"))
+    assert queue.first(Priority) == (first, priority)

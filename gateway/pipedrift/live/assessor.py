@@ -15,13 +15,13 @@ from pipedrift.live.schedule import Job, Priority, Queue
 from pipedrift.live.summaries import Summaries
 from pipedrift.site.model import Site
 from pipedrift.site.segment import Segment
-from pipedrift.storage.database import Database, StorageError
+from pipedrift.storage.database import Database
 from pipedrift.storage.history import History
 from pipedrift.storage.state import State
 
 _log = logging.getLogger(__name__)
 
-_TURN_CPU_S = 0.25  # then a long history goes to the back of the queue
+_TURN_CPU_S = 0.25  # then a long history makes way for whatever is more urgent
 _RETRY_S = 60.0
 
 
@@ -107,17 +107,17 @@ class Assessor:
         if job.days:
             job.days -= self._summaries.refresh(segment, job.days, deadline)
         if job.days:
-            job.priority = min(job.priority, Priority.EDIT)
-            self.queue.add(segment.id, job)
+            self.queue.resume(segment.id, job)
         return bool(job.days)
 
     @contextmanager
     def _isolating(self, segment: Segment, stale_days: Collection[int] = ()) -> Iterator[None]:
-        """Turn an error into a failure of this segment alone, which is tried again later."""
+        """Turn an error into a failure of this segment alone, which is tried again later.
+
+        If the disk is full, noting the failure fails too, and that ends this assessor.
+        """
         try:
             yield
-        except StorageError:
-            raise
         except Exception as error:  # noqa: BLE001  (it is logged, shown and alerted)
             is_foreseen = isinstance(error, UserError)
             problem = str(error) if is_foreseen else f"a fault in pipedrift: {error!r}"

@@ -137,9 +137,9 @@ class Monitor:
         return 0.0 if self._courier.deliver(time.time()) else _IDLE_S
 
     def _archive(self, archive: Archive) -> float:
-        influxdb = self._site.influxdb
+        influx = self._history.influx
         try:
-            if influxdb and send_points(self._cache, archive, influxdb.destination):
+            if influx and send_points(self._cache, archive, influx.settings.destination):
                 return 0.0
         except ArchiveError:  # the gateway's own check on InfluxDB reports it
             return _ARCHIVE_RETRY_S

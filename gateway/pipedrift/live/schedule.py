@@ -39,6 +39,16 @@ class Queue:
         self._lines[job.priority].setdefault(segment_id)
         self.promote(segment_id, new.priority)
 
+    def resume(self, segment_id: str, job: Job) -> None:
+        """Put back a job that needs more turns.
+
+        Backlogs take turns, so that a short one never waits for a long one. Edits are finished one
+        by one: a whole fleet's would otherwise all be done only at the very end.
+        """
+        job.priority = min(job.priority, Priority.EDIT)
+        self.add(segment_id, job)
+        self._lines[job.priority].move_to_end(segment_id, last=job.priority != Priority.EDIT)
+
     def promote(self, segment_id: str, priority: Priority) -> None:
         job = self._jobs.get(segment_id)
         if job and priority < job.priority:
