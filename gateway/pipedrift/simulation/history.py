@@ -1,6 +1,6 @@
 """Simulated readings: a main's true signals over time, as imperfect sensors report them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -67,32 +67,35 @@ class SimulatedMain:
     downstream: Transducer = Transducer()
     flow_noise: float = 0.004  # relative standard deviation
 
+    def inlet_pressure(self, time: Floats) -> Floats:
+        drop = self.pipe.pressure_drop(
+            self.flow(time), self.roughness(time), self.temperature(time), self.minor_loss(time)
+        )
+        return np.asarray(self.delivery_pressure(time) + drop)
+
     def truth(self, time: Floats) -> Readings:
         """Return what perfect sensors would read."""
-        flow, temperature, delivery = (
-            np.asarray(signal(time), float)
-            for signal in (self.flow, self.temperature, self.delivery_pressure)
-        )
-        drop = self.pipe.pressure_drop(
-            flow, self.roughness(time), temperature, self.minor_loss(time)
-        )
-        return Readings(
-            time=time,
-            flow=flow,
-            upstream=delivery + drop,
-            downstream=delivery,
-            temperature=temperature,
-        )
+        perfect = Transducer(noise=0)
+        return replace(self, upstream=perfect, downstream=perfect, flow_noise=0).measure(time)
 
     def measure(self, time: Floats, seed: int = 0) -> Readings:
         """Return what this main's sensors read."""
         random = np.random.default_rng(seed)
-        true = self.truth(time)
-        assert true.upstream is not None
-        assert true.downstream is not None
-        return replace(
-            true,
-            flow=true.flow * (1 + random.normal(0, self.flow_noise, len(time))),
-            upstream=self.upstream.read(time, true.upstream, random),
-            downstream=self.downstream.read(time, true.downstream, random),
+        return Readings(
+            time=time,
+            flow=np.asarray(self.flow(time)) * (1 + random.normal(0, self.flow_noise, len(time))),
+            upstream=self.upstream.read(time, self.inlet_pressure(time), random),
+            downstream=self.downstream.read(time, np.asarray(self.delivery_pressure(time)), random),
+            temperature=np.asarray(self.temperature(time)),
         )
+
+
+def end_to_end(stretches: Sequence[SimulatedMain]) -> list[SimulatedMain]:
+    """Return stretches joined in a line, each delivering at the next one's tap."""
+    line = [stretches[-1]]
+    for stretch in reversed(stretches[:-1]):
+        below = line[0]
+        line.insert(
+            0, replace(stretch, delivery_pressure=below.inlet_pressure, downstream=below.upstream)
+        )
+    return line

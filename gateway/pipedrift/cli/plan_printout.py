@@ -1,0 +1,84 @@
+"""A plan as text."""
+
+from collections.abc import Iterator
+
+from pipedrift.analysis.wording import figure, with_range
+from pipedrift.planning.ageing import Projection
+from pipedrift.planning.plan import Plan
+from pipedrift.planning.remedies import GOAL_PCT, Remedies
+from pipedrift.planning.trial import DAYS
+
+_VERDICTS = {
+    "works": "This site will work.",
+    "marginal": "This site is marginal: it would show only a large excess.",
+    "will_not_work": "This site will not work as proposed.",
+}
+
+
+def plan_printout(plan: Plan) -> str:
+    figures = [f"  {label:<22}{text}" for label, text in _figures(plan)]
+    parts = (
+        [_VERDICTS[plan.verdict], *plan.obstacles],
+        figures,
+        list(_remedies(plan.remedies)),
+        list(_ageing(plan)),
+        [f"These are predictions, from {DAYS} days of simulated readings."],
+    )
+    return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+
+def _figures(plan: Plan) -> Iterator[tuple[str, str]]:
+    for loss in plan.losses:
+        yield (
+            f"Loss at {figure(loss.flow_m3_per_s * 1000)} L/s",
+            f"{figure(loss.head_loss_m)} m of head ({figure(loss.loss_kpa)} kPa), "
+            f"at {figure(loss.velocity_m_per_s)} m/s",
+        )
+    if plan.roughness_mm:
+        yield "Roughness would read", with_range(plan.roughness_mm, "mm")
+    if plan.smallest_excess_pct and plan.smallest_change_pct:
+        yield "Smallest excess", f"{plan.smallest_excess_pct:.1f} % more friction than the baseline"
+        yield "Smallest change", f"{plan.smallest_change_pct:.1f} % against the main's own past"
+    if plan.smallest_kwh_per_year:
+        yield (
+            "Smallest yearly waste",
+            _yearly(plan.smallest_kwh_per_year, plan.smallest_cost_per_year, plan.currency),
+        )
+    if plan.limited_by:
+        yield "To narrow it", plan.limited_by
+
+
+def _yearly(kwh: float, cost: float | None, currency: str) -> str:
+    return f"{figure(kwh)} kWh" + (f", or {figure(cost)} {currency}".rstrip() if cost else "")
+
+
+def _remedies(remedies: Remedies) -> Iterator[str]:
+    choices = []
+    if remedies.spacing_m:
+        choices.append(f"  - taps {figure(remedies.spacing_m)} m apart")
+    if remedies.transducer_accuracy_pct:
+        choices.append(f"  - transducers good to {remedies.transducer_accuracy_pct:g} % of range")
+    if remedies.differential_span_kpa:
+        span = f"{remedies.differential_span_kpa:g} kPa"
+        choices.append(f"  - one differential transmitter of {span} span, good to 0.25 %")
+    if choices:
+        yield f"Any one of these would bring the pressure error under {GOAL_PCT} % of the loss:"
+        yield from choices
+    elif remedies.needed:
+        yield "No spacing or sensor alone is enough here. Choose a main with faster flow."
+
+
+def _ageing(plan: Plan) -> Iterator[str]:
+    if plan.ageing:
+        yield "Nguyen's ageing model, against the new pipe (its paper covers 250 and 400 mm):"
+    for row in plan.ageing:
+        yield f"  {f'At {row.age_years:g} years':<22}{_projection(row, plan.currency)}"
+
+
+def _projection(row: Projection, currency: str) -> str:
+    if row.hazen_williams_c is None:
+        return "the model gives no answer for this bore"
+    c = f"C {row.hazen_williams_c:.0f}"
+    if not row.excess_kwh_per_year:
+        return c
+    return f"{c}; a year's excess {_yearly(row.excess_kwh_per_year, row.excess_cost_per_year, currency)}"

@@ -1,0 +1,1 @@
+"""Whether a site is worth instrumenting, before any sensor is bought."""

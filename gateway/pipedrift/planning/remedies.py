@@ -1,0 +1,60 @@
+"""The tap spacing or the sensor with which pressure error would stop mattering."""
+
+from collections.abc import Iterable
+
+from pydantic import BaseModel
+
+from pipedrift.planning.limits import friction_loss
+from pipedrift.planning.trial import Trial, run_trial
+from pipedrift.site.tariff import Tariff
+
+GOAL_PCT = 3  # of the friction loss: less than an ordinary survey and meter leave anyway
+
+_SPACINGS_M = (10, 20, 50, 100, 200, 300, 500, 700, 1e3, 1.5e3, 2e3, 3e3, 5e3, 7e3, 1e4, 2e4)
+_ACCURACIES = (0.0025, 0.001, 0.0005)  # of range, in the classes that are sold
+_SPANS_PA = (500, 1e3, 2.5e3, 5e3, 1e4, 2.5e4, 5e4, 1e5)
+_LONGEST_IMPULSE_LINES_M = 100
+_ROOM_TO_ROUGHEN = 2
+
+
+class Remedies(BaseModel):
+    """Each would reach the goal alone. None: it is not needed, or it would not be enough."""
+
+    needed: bool
+    spacing_m: float | None = None
+    transducer_accuracy_pct: float | None = None
+    differential_span_kpa: float | None = None
+
+
+def find_remedies(trial: Trial, tariff: Tariff) -> Remedies:
+    if trial.sensor_error_pct <= GOAL_PCT:
+        return Remedies(needed=False)
+    segment, proposal = trial.segment, trial.proposal
+
+    def works(length: float = segment.length, **sensors: object) -> bool:
+        moved = segment.model_copy(update={"length": length})
+        changed = run_trial(moved, proposal.model_copy(update=sensors), trial.roughness, tariff)
+        return changed.sensor_error_pct <= GOAL_PCT and changed.assessment.status != "unknown"
+
+    farthest = _LONGEST_IMPULSE_LINES_M if proposal.differential else _SPACINGS_M[-1]
+    spacing = _first(m for m in _SPACINGS_M if segment.length < m <= farthest and works(m))
+    accuracy = _first(100 * a for a in _ACCURACIES if works(transducer_accuracy=a))
+    loss = friction_loss(segment, trial.roughness, max(proposal.flow))
+    span = _first(
+        pa for pa in _SPANS_PA if pa >= _ROOM_TO_ROUGHEN * loss + 9810 * abs(segment.rise)
+    )
+    differential = (
+        span is not None
+        and segment.length <= _LONGEST_IMPULSE_LINES_M
+        and works(differential=True, transducer_range=span, transducer_accuracy=_ACCURACIES[0])
+    )
+    return Remedies(
+        needed=True,
+        spacing_m=spacing,
+        transducer_accuracy_pct=accuracy,
+        differential_span_kpa=span / 1000 if span and differential else None,
+    )
+
+
+def _first(values: Iterable[float]) -> float | None:
+    return next(iter(values), None)
