@@ -129,7 +129,9 @@ class Main:
 
     def bill(self, day, roughness):
         """Return a year's cost of friction on the 28 days' duty up to a day."""
-        recent = np.arange(max(day - 28, 0) * DAY, day * DAY, self.interval) / DAY
+        recent = (
+            np.arange(max(day - 28, 0) * DAY + self.interval / 2, day * DAY, self.interval) / DAY
+        )
         watts = self.loss(recent, roughness) * self.flow(recent) / EFFICIENCY
         return watts.mean() * 8.76 * PRICE
 

@@ -52,7 +52,7 @@ def find_spikes(flow: Floats, drop: Floats, in_time_order: bool) -> Mask:
     residual = drop - slope * x
     residual -= median(residual)
     sigma = np.interp(x, [x_low, x_high], [spread(residual[low]), spread(residual[high])])
-    tolerance = _SPIKE_SIGMAS * np.maximum(sigma, spread(residual)) + 1e-6
+    tolerance = _SPIKE_SIGMAS * np.maximum(sigma, spread(residual)) + _rounding(drop)
     tolerance += _SMALLEST_SPIKE * abs(slope) * np.maximum(x, x_high)
     if not in_time_order:  # with no neighbours to ask, only gross errors are told from curvature
         return np.asarray(np.abs(residual) > tolerance + 0.3 * abs(slope) * x)
@@ -61,6 +61,14 @@ def find_spikes(flow: Floats, drop: Floats, in_time_order: bool) -> Mask:
         stray = x - running_median(x)
         spikes |= np.abs(stray) > _SPIKE_SIGMAS * spread(stray) + 2 * _NARROWEST * x_high
     return np.asarray(spikes)
+
+
+def _rounding(drop: Floats) -> float:
+    """Return a margin for coarse readings, whose spread is nil until they flicker by a step."""
+    steps = np.abs(np.diff(drop))
+    steps = steps[steps > 1.0]  # less is only the rise changing with the water's density
+    flickers = len(steps) > 0.05 * len(drop)
+    return 2.5 * float(steps.min()) if flickers and len(drop) >= 50 else 1e-6
 
 
 def bin_by_flow(sample: Sample, in_time_order: bool) -> tuple[tuple[Bin, ...], Mask]:
@@ -122,7 +130,7 @@ def _far_from_bin(member: Rows, x: Floats, drop: Floats) -> Mask:
     residual = drop - slope * x
     distance = np.abs(residual - _bin_medians(residual, member, count)[member])
     tolerance = _SPIKE_SIGMAS * MAD_TO_SIGMA * _bin_medians(distance, member, count)
-    tolerance += _SMALLEST_SPIKE * abs(slope) * x_mid[-1] + 1e-6
+    tolerance += _SMALLEST_SPIKE * abs(slope) * x_mid[-1] + _rounding(drop)
     return np.asarray((distance > tolerance[member]) & (count >= _FEWEST_TO_JUDGE)[member])
 
 

@@ -6,18 +6,20 @@ alert rules run over a whole history as if they had run each night.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from pipedrift.analysis.bins import MOST_BINS, Bin
-from pipedrift.analysis.duty import DAY
+from pipedrift.analysis.duty import DAY, LONGEST_HOLD
 from pipedrift.analysis.hydraulics import Hydraulics, Mask
 from pipedrift.analysis.summary import DaySummary
 from pipedrift.readings import Floats
 from pipedrift.site.segment import Segment
 
 RECENT_DAYS = 28
+_LONGEST_IDLE = 4 * DAY  # a log on change that is silent for longer has a gap
 _EMPTY = Bin(0, 1.0, 15.0, 0.0, 0.0, 0.0)
 
 
@@ -73,11 +75,9 @@ def tabulate(summaries: Sequence[DaySummary], segment: Segment) -> Days:
     unbalanced = np.abs(imbalance) > max(2 * segment.accuracy.flow, 0.005)
     sound = ~unbalanced & np.array([not channels for channels in frozen])
     differential = np.array([day.differential for day in summaries])
-    seconds, load, log_flow, temperature = np.array([day.duty[:4] for day in summaries]).T
     timed = summaries[0].first is not None
-    weight = np.where([timed and day.spacing is None for day in summaries], spacing / DAY, 1.0)
-    weight *= np.array(["flow" not in channels for channels in frozen])
-    seconds, load = seconds * weight, load * weight
+    duty = _duties(summaries, spacing) * ["flow" not in channels for channels in frozen]
+    seconds, load, log_flow, temperature = duty
     recent_load = _recent_sum(number, load)
     closed = last + 1.5 * spacing > (number + 1) * DAY
     return Days(
@@ -99,8 +99,8 @@ def tabulate(summaries: Sequence[DaySummary], segment: Segment) -> Days:
         load=load,
         reference=Hydraulics.of(
             segment,
-            np.exp(_recent_sum(number, load * log_flow) / recent_load),
-            _recent_sum(number, load * temperature) / recent_load,
+            np.exp(_recent_sum(number, log_flow) / recent_load),
+            _recent_sum(number, temperature) / recent_load,
         ),
     )
 
@@ -128,6 +128,21 @@ def _spacings(summaries: Sequence[DaySummary]) -> Floats:
             waited = (day.first or 0.0) - (before.last or 0.0)
             spacings.append(min(before.spacing or DAY, waited))
     return np.array(spacings)
+
+
+def _duties(summaries: Sequence[DaySummary], spacing: Floats) -> Floats:
+    """Return rows of seconds, load, and load times the flow's logarithm and the temperature."""
+    duty = np.array([day.duty[:4] for day in summaries]).T
+    duty[2:] *= duty[1]
+    lone = [day.first is not None and day.spacing is None for day in summaries]
+    duty *= np.where(lone, spacing / DAY, 1.0)
+    for row, (before, day) in enumerate(pairwise(summaries), 1):
+        flow, wait = before.duty.held_flow, (day.first or 0.0) - (before.last or 0.0)
+        seconds = wait - spacing[row - 1]
+        if flow is not None and 0 < seconds <= (LONGEST_HOLD if flow else _LONGEST_IDLE):
+            per_load = np.array([1.0, np.log(flow or 1.0), before.duty.temperature])
+            duty[:, row] += seconds * np.append(1.0, flow**3 * per_load)
+    return duty
 
 
 def _frozen_channels(summaries: Sequence[DaySummary]) -> list[tuple[str, ...]]:

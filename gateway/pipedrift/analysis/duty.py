@@ -12,7 +12,7 @@ DAY = 86400.0
 YEAR = 365 * DAY
 SLOTS = 48
 _SLOT = DAY / SLOTS
-_LONGEST_HOLD = 6 * 3600.0  # a running main that logs on change is silent no longer than this
+LONGEST_HOLD = 6 * 3600.0  # a running main that logs on change is silent no longer than this
 
 
 class Duty(NamedTuple):
@@ -22,6 +22,9 @@ class Duty(NamedTuple):
     log_flow: float = 0.0
     temperature: float = 0.0
     slots: tuple[int, ...] = ()  # thousandths of the load in each UTC half hour
+    held_flow: float | None = (
+        None  # in a log on change, what goes on until the next day's first row
+    )
 
 
 class Spans(NamedTuple):
@@ -29,22 +32,21 @@ class Spans(NamedTuple):
 
     start: Floats
     seconds: Floats
+    holds: bool = False  # whether the last reading stands until another comes
 
 
 def spans_of(readings: Readings, time: Floats, at_rest: Mask) -> Spans:
     """A regular log has gaps where rows are missing. A log on change holds each value instead."""
-    wait = np.diff(time, append=time[0] + DAY)
-    usual = median(wait[:-1]) if len(time) > 1 else DAY
+    wait = np.diff(time)
+    usual = median(wait) if len(time) > 1 else DAY
     seconds = np.full(len(time), usual)
     start = time - usual
-    if _logs_on_change(wait[:-1], at_rest[:-1], usual):
-        longest = np.where(at_rest, DAY, max(_LONGEST_HOLD, usual))
-        seconds = np.where(wait <= longest, wait, usual)
-        # The hold across midnight stands in for the one that opened the day, if the day is whole.
-        seconds[-1] = wait[-1] if wait[-1] <= 3 * wait[:-1].max() else usual
-        start = time
-    if readings.duration is None:
-        return Spans(start, seconds)
+    if on_change := _logs_on_change(wait, at_rest[:-1], usual):
+        longest = np.where(at_rest[:-1], DAY, max(LONGEST_HOLD, usual))
+        start, seconds = time, np.append(np.where(wait <= longest, wait, usual), 1.0)
+    if readings.duration is None or not (readings.duration > 0).any():
+        just_stopped = bool(at_rest[-1] and not at_rest[-2:-1].any())
+        return Spans(start, seconds, on_change or just_stopped)
     stated = readings.duration > 0
     return Spans(
         np.where(stated, time - readings.duration, start),
@@ -63,17 +65,19 @@ def _logs_on_change(wait: Floats, at_rest: Mask, usual: float) -> bool:
 def measure_duty(flow: Floats, temperature: Floats, spans: Spans, timed: bool) -> Duty:
     """``flow`` is NaN where it is not known."""
     seconds = float(spans.seconds[np.isfinite(flow)].sum())
+    held = max(float(flow[-1]), 0.0) if spans.holds and np.isfinite(flow[-1]) else None
     forward = flow > 0
     load = flow[forward] ** 3 * spans.seconds[forward]
     total = float(load.sum())
     if not total > 0:
-        return Duty(seconds)
+        return Duty(seconds, held_flow=held)
     return Duty(
         seconds,
         total,
         float(load @ np.log(flow[forward])) / total,
         float(load @ temperature[forward]) / total,
         _slots(load / total, spans.start[forward], spans.seconds[forward]) if timed else (),
+        held,
     )
 
 

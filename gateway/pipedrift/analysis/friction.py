@@ -57,15 +57,15 @@ class Friction:
         at, stated = self.at, self.segment.accuracy
         loss = at.loss(wall)
 
-        def effect(flow: float = 1.0, bore: float = 1.0, warmer: Floats | float = 0.0) -> Floats:
-            moved = Hydraulics.of(self.segment, at.flow * flow, at.temperature + warmer, bore)
+        def effect(flow: float = 1.0, bore: float = 1.0, colder: Floats | float = 0.0) -> Floats:
+            moved = Hydraulics.of(self.segment, at.flow * flow, at.temperature - colder, bore)
             return np.asarray(np.abs(np.log(moved.loss(wall / bore) / loss)))
 
         return {
             "diameter": effect(bore=1 - stated.diameter),
             "length": stated.length * (1 - at.fittings / loss),
             "flow": effect(flow=1 + stated.flow),
-            "temperature": effect(warmer=self.temperature_limit),
+            "temperature": effect(colder=self.temperature_limit),
         }
 
     @cached_property

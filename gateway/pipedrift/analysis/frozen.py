@@ -9,6 +9,7 @@ from pipedrift.analysis.robust import median
 from pipedrift.readings import Floats
 
 _SHORTEST_RUN = 6
+_FEWEST_VALUES = 5  # a coarse sensor flickers between two or three
 _IMPLAUSIBLE = 1e-9  # the chance that a working sensor repeats itself so long
 
 
@@ -29,7 +30,7 @@ def judge_channel(values: Floats, running: Mask) -> Liveliness:
     run_length = np.bincount(run)[run]
     free = run_length < _SHORTEST_RUN
     free_changes = changes[free[1:] & free[:-1]]
-    if not _is_lively(free_changes):
+    if not _is_lively(free_changes) or len(np.unique(moving[free][:100])) < _FEWEST_VALUES:
         return Liveliness(nothing, flat=bool(np.mean(changes == 0) >= 0.85))
     chance_of_repeat = (np.sum(free_changes == 0) + 1) / (len(free_changes) + 10)
     stuck = ~free & (chance_of_repeat ** (run_length - 1) < _IMPLAUSIBLE)

@@ -106,7 +106,7 @@ def assumptions(record: Record) -> list[str]:
     )
     stated = [pumping, duty, "The intervals take the efficiency and the tariff as exact."]
     if record.tariff.price_per_kwh is None:
-        stated.append("No price is set: add price_per_kwh under [tariff] to see the cost.")
+        stated.append("No price is set: give price_per_kwh to see the cost.")
     if segment.cleaning_price or segment.replacement_price:
         stated.append("Payback is undiscounted, for work that restores the baseline roughness.")
     return stated

@@ -43,8 +43,12 @@ def count_readings(record: Record, first: int = 0) -> tuple[ReadingCounts, list[
     set_aside: Counter[str] = Counter()
     used = []
     for row, day in enumerate(days.summaries[first:], first):
-        set_aside.update(day.set_aside)
-        kept = day.read - sum(day.set_aside.values())
+        # What looked like spikes on a frozen day was the freeze.
+        reasons = {
+            k: n for k, n in day.set_aside.items() if not (days.frozen[row] and k == "spike")
+        }
+        set_aside.update(reasons)
+        kept = day.read - sum(reasons.values())
         unused, reason = kept, "frozen"
         if days.unbalanced[row] or offsets.doubtful[row]:
             reason = "flow_imbalance" if days.unbalanced[row] else "doubtful_offset"

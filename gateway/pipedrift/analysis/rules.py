@@ -94,7 +94,7 @@ def _cost_alerts(record: Record, rows: list[int], changes: list[Change]) -> Iter
             finding = steps[-1].finding
         elif (trend := record.trend(row)) and trend.rate > trend.scatter:
             finding = growth_finding(record, row)
-        summary = f"{text}, over the threshold of {figure(threshold)}."
+        summary = f"{text}, over the threshold of {figure(threshold)} {unit}."
         amount = estimate(band[:, row])
         yield make_alert("cost", times_of(record, episode), summary, finding, amount, unit)
 

@@ -74,7 +74,9 @@ class _Finder:
             return None
         sigma = self._sigma(row, after, before, lift, when, scale)
         doubt = self._doubt(row, after, before, scale)
-        if abs(change) < _SIGMAS * sigma + doubt:
+        # The first of the days may be the one that the step split, and so neither before nor after.
+        settled = abs(lift[after - 1] - lift[after - 2]) < max(_SIGMAS * sigma, 0.1 * abs(change))
+        if abs(change) < _SIGMAS * sigma + doubt or not settled:
             return None
         time = self._date(rows[after], rows[after - 1], float(side[after]))
         limit = float(np.hypot(Z95 * sigma, doubt))
@@ -86,7 +88,7 @@ class _Finder:
         formal = self.windows.errors["scatter"][row] / Z95
         seen = spread(lift[before]) * float(student(len(before))) / Z95
         noise = max(seen, median(formal[before]))
-        noise_after = max(seen, median(formal[:after]))
+        noise_after = max(seen, float(np.sort(formal[:after])[(after - 1) // 2]))
         leverage = np.sum((when[before] - when[before].mean()) ** 2)
         slope_error = noise / np.sqrt(leverage) if len(before) >= 5 else STEEPEST * scale / 2
         reach = when[:after].mean() - when[before].mean()

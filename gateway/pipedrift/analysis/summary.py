@@ -68,7 +68,8 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
         flow[day.at_rest | spikes | ~(flow > 0)] = np.nan
     else:
         spans = spans_of(readings, time, day.at_rest)
-        flow = _without_spikes(flow, spikes | (~steady & (spans.seconds <= 3600)))
+        unchecked = spikes | (~steady & (spans.seconds <= 3600))
+        flow = _without_spikes(flow, unchecked & ~day.at_rest)
     spacing = median(spans.seconds) if len(flow) > 1 or readings.duration is not None else None
     return DaySummary(
         day=0 if time is None else int(time[0] // DAY),

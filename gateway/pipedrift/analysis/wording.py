@@ -1,10 +1,15 @@
 """Numbers and times as results and sentences hold them."""
 
+import re
 from datetime import UTC, date, datetime, timedelta
 from math import floor, isfinite, log10
 
 from pipedrift.analysis.result import Estimate, OpenEstimate
 from pipedrift.readings import Floats
+
+_KPA_PER_PSI = 6.894757
+_NUMBER = r"\d[\d,]*(?:\.\d+)?"
+_KPA = re.compile(rf"{_NUMBER} kPa(?: \(-?{_NUMBER} to -?{_NUMBER}\))?")
 
 SET_ASIDE_LABELS = {
     "missing": "a value is missing",
@@ -62,6 +67,15 @@ def rounded(result: Estimate | OpenEstimate, scale: float = 1.0) -> tuple[str, s
     digits = 3 if high is not None and high - low < 0.2 * abs(value) else 2
     top = "never" if high is None else figure(high * scale, digits)
     return figure(value * scale, digits), figure(low * scale, digits), top
+
+
+def in_us_units(text: str) -> str:
+    """Turn the pressures in a reason, a note or an alert's summary into psi."""
+
+    def to_psi(number: re.Match[str]) -> str:
+        return figure(float(number[0].replace(",", "")) / _KPA_PER_PSI, 2)
+
+    return _KPA.sub(lambda found: re.sub(_NUMBER, to_psi, found[0]).replace("kPa", "psi"), text)
 
 
 def with_range(result: Estimate | OpenEstimate, unit: str = "", scale: float = 1.0) -> str:
