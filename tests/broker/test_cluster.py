@@ -40,9 +40,8 @@ def stack():
 def test_nothing_is_lost_or_crossed_when_a_server_is_killed(tmp_path, influxdb, stack):
     ports = [free_port() for _ in range(3)]
     mqtt = {"url": [f"mqtt://127.0.0.1:{port}" for port in ports], "own_nodes_only": True}
-    gateways, nodes, users = {}, {}, []
-    # Both gateways and node b begin on the server that will die.
-    for name, port in (("a", ports[1]), ("b", ports[0])):
+    gateways, passwords, users = {}, {}, []
+    for name in "ab":
         gateways[name] = GatewayProcess(
             tmp_path / f"gateway-{name}",
             mqtt=mqtt | {"username": f"gateway.{name}"},
@@ -50,15 +49,23 @@ def test_nothing_is_lost_or_crossed_when_a_server_is_killed(tmp_path, influxdb, 
             segment=[segment(name)],
         )
         site = load_site(gateways[name].site_file)
-        login = {"user": name, "password": accounts.admit(site.mqtt, name)}
+        passwords[name] = accounts.admit(site.mqtt, name)
         users += [a for a in accounts.all_accounts(site.mqtt) if a.username != accounts.READER_USER]
-        nodes[name] = SimulatedNode(
-            name, "127.0.0.1", port, tmp_path / name, [FLOWING], repeat=True,
-            measure={"interval_s": 1, "p1": {"high": 1e6}, "p2": {"high": 1e6}}, **login,
-        )  # fmt: skip
     servers = [stack.enter_context(server) for server in cluster(tmp_path, ports, users)]
-    for process in (*gateways.values(), *nodes.values()):
-        stack.enter_context(process)
+    for gateway in gateways.values():
+        stack.enter_context(gateway).wait_for_check("broker")
+
+    # Gateway a and node b are on the server that will die.
+    victim = next(s for s in servers if s.url in gateways["a"].check("broker")["detail"])
+    survivor = next(s for s in servers if s is not victim)
+    nodes = {}
+    for name, server in (("a", survivor), ("b", victim)):
+        node = SimulatedNode(
+            name, "127.0.0.1", server.port, tmp_path / name, [FLOWING], repeat=True,
+            measure={"interval_s": 1, "p1": {"high": 1e6}, "p2": {"high": 1e6}},
+            user=name, password=passwords[name],
+        )  # fmt: skip
+        nodes[name] = stack.enter_context(node)
     journals = {name: stack.enter_context(Journal(g.data)) for name, g in gateways.items()}
 
     def catches_up(name, more):
@@ -67,13 +74,11 @@ def test_nothing_is_lost_or_crossed_when_a_server_is_killed(tmp_path, influxdb, 
 
     for name in nodes:
         catches_up(name, more=3)
-    first = next(s for s in servers if s.url in gateways["a"].check("broker")["detail"])
-    assert first is servers[0]
 
-    first.kill()
+    victim.kill()
     catches_up("a", more=5)  # through the two servers that are left
     gateways["b"].wait_for_check("broker")
-    first.start()
+    victim.start()
     catches_up("b", more=1)
 
     for name, journal in journals.items():

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from pipedrift.broker.accounts import admit, revoke
-from pipedrift.commission.board import open_board
+from pipedrift.commission.board import Board, open_board
 from pipedrift.commission.install import install, installed_settings
 from pipedrift.commission.site_file import add_node, create_site
 from pipedrift.commission.verdicts import judge
@@ -158,6 +158,13 @@ def test_another_nodes_board_must_be_erased_and_can_then_carry_one_tap(board, si
     verdicts = check(board, site_file)
     assert list(verdicts) == ["firmware", "settings", "p1", "WiFi", "broker"]
     assert verdicts["p1"].startswith("ok")
+
+
+def test_a_board_too_full_to_upgrade_is_left_running(board, site_file, monkeypatch):
+    monkeypatch.setattr(Board, "free_bytes", lambda _: 4096)
+    with pytest.raises(UserError, match="free flash"):
+        reinstall(board, site_file)
+    assert (board.flash / "main.py").exists()
 
 
 def test_a_new_network_needs_its_password_and_the_board_is_left_alone(board, site_file):

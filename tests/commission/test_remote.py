@@ -88,9 +88,8 @@ def test_a_change_reaches_a_node_that_was_off_and_a_bad_one_is_refused(tmp_path)
         (state,) = live.wait_for_settings("refused")
         assert "needs a meter" in state.text
 
-        readings = live.fresh_readings()
-        assert readings.duration[-1] == 3
-        assert readings.upstream[-1] == pytest.approx(12e5, abs=500)
+        wait_for(lambda: 3 in live.fresh_readings().duration, "a record of the last good interval")
+        assert live.fresh_readings().upstream[-1] == pytest.approx(12e5, abs=500)
 
 
 @pytest.mark.parametrize("arrangement", ["one node", "two nodes"])

@@ -17,7 +17,7 @@ from pipedrift.errors import UserError
 from pipedrift.site.model import Site
 from pipedrift.site.mqtt import Address
 
-_LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def connection_to(site: Site) -> Connection:
     if port is None:
         raise UserError("the built-in broker is not running: start `pipedrift serve`")
     tls = mqtt.nodes_use_tls
-    address = Address(_LOOPBACK_OF.get(mqtt.listen.host, mqtt.listen.host), port, tls)
+    address = Address(LOOPBACK_OF.get(mqtt.listen.host, mqtt.listen.host), port, tls)
     account = gateway_account(mqtt)
     ca_file = certificate_files(mqtt).ca if tls else None
     return Connection((address,), ca_file, account.username, account.password)

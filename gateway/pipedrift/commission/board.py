@@ -4,6 +4,7 @@ import ast
 import base64
 import hashlib
 import io
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any
@@ -57,10 +58,6 @@ def _make_folders(path):
 """
 
 
-class BoardError(UserError):
-    """Code failed on the board."""
-
-
 class Board:
     def __init__(self, transport: SerialTransport) -> None:
         self._transport = transport
@@ -71,7 +68,7 @@ class Board:
         output, error = self._transport.exec_raw(f"_idle_s = 0\n{code}", timeout=_PATIENCE_S)
         if error:  # its last line, since code that is sent may hold a password
             reason = error.decode(errors="replace").strip().splitlines()[-1]
-            raise BoardError(f"the board reported {reason}")
+            raise UserError(f"the board reported {reason}")
         return str(output.decode(errors="replace"))
 
     def value(self, expression: str) -> Any:
@@ -82,9 +79,13 @@ class Board:
         content: bytes | None = self.value(f"_read({path!r})")
         return content
 
-    def files(self, path: str) -> list[str]:
-        """Return the file at this path, or all the files below it."""
-        return list(self.value(f"_walk({path!r})"))
+    def files(self, path: str) -> dict[str, int]:
+        """Return the size of the file at this path, or of each file below it."""
+        return dict(self.value(f"[(file, os.stat(file)[6]) for file in _walk({path!r})]"))
+
+    def free_bytes(self) -> int:
+        block_size, _, _, free_blocks, *_ = self.value("os.statvfs('.')")
+        return int(block_size * free_blocks)
 
     def remove(self, path: str) -> None:
         self.run(f"for _file in _walk({path!r}): os.remove(_file)")
@@ -116,10 +117,9 @@ def open_board(port: str | None) -> Iterator[Board]:
             "and on Linux join the group dialout"
         ) from None
     try:
-        with redirect_stdout(io.StringIO()):  # mpremote prints what it could not understand
-            transport.enter_raw_repl(soft_reset=True, timeout_overall=_PATIENCE_S)
+        _interrupt(transport)
         yield Board(transport)
-    except (TransportError, OSError) as error:
+    except (TransportError, OSError, struct.error) as error:  # struct: a reply cut short
         raise UserError(
             f"no answer from MicroPython on {port} ({error}). Check that the board has "
             "MicroPython 1.26 or newer, plug it in again, and repeat the command"
@@ -129,6 +129,14 @@ def open_board(port: str | None) -> Iterator[Board]:
             transport.exit_raw_repl()
             transport.serial.write(b"\x04")  # a soft reset
             transport.close()
+
+
+def _interrupt(transport: SerialTransport) -> None:
+    with redirect_stdout(io.StringIO()):  # mpremote prints what it could not understand
+        try:
+            transport.enter_raw_repl(soft_reset=True, timeout_overall=_PATIENCE_S)
+        except TransportError:  # opening the port restarts some boards, which then miss Ctrl-C
+            transport.enter_raw_repl(soft_reset=True, timeout_overall=_PATIENCE_S)
 
 
 def _only_port() -> str:

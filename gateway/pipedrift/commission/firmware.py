@@ -11,15 +11,16 @@ import pipedrift_core
 import pipedrift_node
 from pipedrift.errors import UserError
 
-PACKAGES = (pipedrift_core, pipedrift_node)
+PACKAGES = {
+    package.__name__: Path(package.__path__[0]) for package in (pipedrift_core, pipedrift_node)
+}
 _ONLY_FOR_TYPE_CHECKERS = {"pipedrift_node/board.py", "pipedrift_core/numeric.py"}
 
 
 def compile_firmware() -> dict[str, bytes]:
     """Return the bytecode of each module, by its path on the board."""
     compiled = {}
-    for package in PACKAGES:
-        folder = Path(package.__path__[0])
+    for folder in PACKAGES.values():
         for source in sorted(folder.rglob("*.py")):
             name = source.relative_to(folder.parent).as_posix()
             if name not in _ONLY_FOR_TYPE_CHECKERS:
@@ -31,7 +32,7 @@ def main_script() -> bytes:
     wheel = find_spec("pipedrift_boot")
     if wheel and wheel.submodule_search_locations:
         return (Path(wheel.submodule_search_locations[0]) / "main.py").read_bytes()
-    return (Path(pipedrift_node.__path__[0]).parent / "main.py").read_bytes()
+    return (PACKAGES["pipedrift_node"].parent / "main.py").read_bytes()
 
 
 def _compile(source: Path, name: str) -> bytes:

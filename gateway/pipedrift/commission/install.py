@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable
+from math import ceil
 
 from pipedrift.broker.certificates import node_authority
 from pipedrift.commission.board import Board
@@ -15,6 +16,7 @@ WIFI_PASSWORD_VARIABLE = "PIPEDRIFT_WIFI_PASSWORD"
 
 _OLDEST_MICROPYTHON = (1, 26)
 _BYTECODE_VERSION = 6
+_BLOCK_BYTES = 4096
 _RECORDS = ("log", "state")
 
 
@@ -40,8 +42,11 @@ def install(
     files["settings.json"] = json.dumps(settings, ensure_ascii=False).encode()
     files["main.py"] = main_script()
 
+    old_code = {path: size for name in PACKAGES for path, size in board.files(name).items()}
+    if not erase:
+        _check_room(board, old_code, files)
+
     # main.py goes first and returns last, so a half-installed board runs nothing.
-    old_code = [path for package in PACKAGES for path in board.files(package.__name__)]
     stale = [path for path in old_code if path not in files]
     for path in ("main.py", *stale, *(_RECORDS if erase else ())):
         board.remove(path)
@@ -85,6 +90,19 @@ def _check_owner(board: Board, node: Node, old: Json) -> None:
         )
     if not old and board.read("main.py") not in (None, main_script()):
         raise UserError("this board holds another program: add --erase to replace its main.py")
+
+
+def _check_room(board: Board, old_code: dict[str, int], files: dict[str, bytes]) -> None:
+    """Refuse while the old firmware still runs, and can make room by sending its records."""
+    old_blocks = sum(ceil(size / _BLOCK_BYTES) for size in old_code.values())
+    new_blocks = [ceil(len(code) / _BLOCK_BYTES) for path, code in files.items() if "/" in path]
+    # A file is written beside the one that it replaces.
+    needed = (max(sum(new_blocks) - old_blocks, 0) + max(new_blocks) + 1) * _BLOCK_BYTES
+    if board.free_bytes() < needed:
+        raise UserError(
+            f"the board needs {needed // 1024} KiB of free flash for this: let it send its "
+            "records first, or add --erase to delete them"
+        )
 
 
 def _kept_password(node: Node, old: Json) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from pathlib import Path
 
+from pipedrift.broker.connection import LOOPBACK_OF
 from pipedrift.doctor.broker import check_broker, check_node_address
 from pipedrift.doctor.nodes import check_nodes, check_wiring
 from pipedrift.errors import UserError
@@ -73,7 +74,7 @@ def _check_gateway(site: Site) -> Iterator[Finding]:
 
 
 def _get_health(site: Site) -> bytes:
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(site.http.host, site.http.host)
+    host = LOOPBACK_OF.get(site.http.host, site.http.host)
     link = HTTPConnection(host, site.http.port, timeout=15)
     if site.http.certificate:
         # The site's own certificate is the one to expect, whatever name it was issued to.
