@@ -15,7 +15,7 @@ router = APIRouter(include_in_schema=False)
 
 
 def plotly_script() -> bytes:
-    return _PLOTLY.locate_file("plotly/package_data/plotly.min.js").read_text("utf-8").encode()
+    return Path(str(_PLOTLY.locate_file("plotly/package_data/plotly.min.js"))).read_bytes()
 
 
 @router.get(PLOTLY_URL)

@@ -19,6 +19,7 @@ class Figure(NamedTuple):
     value: str
     unit: str
     range: str = ""
+    is_number: bool = True
 
     def __str__(self) -> str:
         text = f"{self.value}\N{NO-BREAK SPACE}{self.unit}".strip()
@@ -39,6 +40,7 @@ _METRIC = {
     "energy": Unit("kWh"),
     "co2": Unit("kg"),
     "years": Unit("years"),
+    "months": Unit("months", 12),
     "number": Unit(""),
 }
 _INCH, _FOOT = parse_quantity("1 in", "length"), parse_quantity("1 ft", "length")
@@ -72,14 +74,25 @@ class Display:
         label, scale = self._units[quantity]
         if isinstance(amount, float | int):
             return Figure(figure(amount * scale), label)
-        value, low, high = rounded(amount, scale)
+        value, low, high = (text.replace("-", "−") for text in rounded(amount, scale))
         return Figure(value, label, f"{low} to {high}")
+
+    def excess(self, estimate: Estimate | None, quantity: str) -> Figure | None:
+        """An excess that may be nothing is given as a limit, so that it is not read as a loss."""
+        if estimate is None or estimate.low > 0:
+            return self.figure(estimate, quantity)
+        label, scale = self._units[quantity]
+        limit = f"at most {rounded(estimate, scale)[2]} {label}" if estimate.high > 0 else ""
+        return Figure("None proven", "", limit.strip(), is_number=False)
 
     def roughness(self, estimate: Estimate | None, status: str) -> Figure | None:
         if estimate and status == "upper_bound":
             label, scale = self._units["roughness"]
             return Figure(f"under {rounded(estimate, scale)[2]}", label, "may be smooth")
         return self.figure(estimate, "roughness")
+
+    def years(self, estimate: OpenEstimate | None) -> Figure | None:
+        return self.figure(estimate, "months" if estimate and estimate.value < 1 else "years")
 
     def stated(self, amount: float, quantity: str) -> Figure:
         """Return a figure from the site file, which is not to be rounded as a result is."""
@@ -101,7 +114,7 @@ class Display:
             day = self.local(day)
         return f"{day:%b} {day.day}, {day.year}" if self._is_us else f"{day.day} {day:%b %Y}"
 
-    def months(self, estimate: DateEstimate | None) -> Figure | None:
+    def month(self, estimate: DateEstimate | None) -> Figure | None:
         if estimate is None:
             return None
         latest = f"to {estimate.high:%b %Y}" if estimate.high else "or later"

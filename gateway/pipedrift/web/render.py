@@ -16,7 +16,7 @@ from pipedrift.site.segment import Segment
 from pipedrift.web.assets import PLOTLY_URL
 from pipedrift.web.charts.trend import sparkline
 from pipedrift.web.display import Display, counted, duration
-from pipedrift.web.timeline import WORK
+from pipedrift.web.timeline import WORK, milestones
 
 if TYPE_CHECKING:
     from pipedrift.service.gateway import Gateway
@@ -38,6 +38,7 @@ _templates.globals |= {
     "WORK": WORK,
     "counted": counted,
     "duration": duration,
+    "milestones": milestones,
     "sparkline": sparkline,
 }
 _templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}

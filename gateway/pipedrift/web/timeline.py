@@ -1,9 +1,9 @@
-"""What has happened to a main, in the order that it happened."""
+"""What has happened to a main, and what is to come."""
 
 import datetime as dt
 from typing import NamedTuple
 
-from pipedrift.analysis.result import Assessment, Step
+from pipedrift.analysis.result import Assessment, ForecastPoint, Step
 from pipedrift.events import LoggedEvent
 from pipedrift.web.display import Display
 
@@ -37,6 +37,13 @@ def timeline(
             text = f"{alert.summary} Cleared on {show.date(alert.cleared)}."
             entries.append(Entry(alert.raised, label, text))
     return sorted(entries, key=_by_time, reverse=True)
+
+
+def milestones(forecast: list[ForecastPoint]) -> list[ForecastPoint]:
+    """Return the points nearest to one, two and five years on."""
+    dates = [forecast[0].date + dt.timedelta(365.25 * years) for years in (1, 2, 5)]
+    nearest = [min(forecast, key=lambda point: abs(point.date - date)) for date in dates]
+    return list(dict.fromkeys(nearest))
 
 
 def _step(step: Step, show: Display) -> Entry:

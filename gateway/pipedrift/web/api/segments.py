@@ -62,7 +62,7 @@ def download_readings(
 ) -> Response:
     """A segment's readings as clean CSV, from `start` up to but not including `end`."""
     segment = segment_of(request, id)
-    period = (moment and _seconds(request, moment) for moment in (start, end))
+    period = (_seconds(request, moment) if moment else None for moment in (start, end))
     readings = gateway_of(request).history.readings(segment, *period)
     headers = {"Content-Disposition": f'attachment; filename="{segment.id}.csv"'}
     return StreamingResponse(clean_csv(readings), headers=headers, media_type="text/csv")

@@ -59,6 +59,7 @@ def moody_chart(assessment: Assessment) -> Json | None:
     ]
     x_range = [log10(min(4e3, 0.9 * min(numbers))), log10(widest)]
     x_axis = axis("Reynolds number", type="log", range=x_range, dtick=1, exponentformat="power")
-    y_axis = axis("Friction factor", type="log", tickvals=_FRICTION_TICKS)
+    y_range = [log10(0.007), log10(min(max(0.09, 1.2 * float(np.median(factors))), 1))]
+    y_axis = axis("Friction factor", type="log", range=y_range, tickvals=_FRICTION_TICKS)
     margin = {"l": 8, "r": 44, "t": 8, "b": 8}
     return chart(traces, x_axis, y_axis, annotations=labels, margin=margin)

@@ -45,8 +45,9 @@ def chart(traces: Sequence[Json], x: Json, y: Json, **layout: Any) -> Json:
 def axis(title: str, unit: Unit | None = None, **settings: Any) -> Json:
     text = f"{title} ({unit.label})" if unit and unit.label else title
     return {
-        "title": {"text": as_text(text), "standoff": 10},
+        "title": {"text": as_text(text), "standoff": 10} if text else None,
         "automargin": True,
+        "ticklabelstandoff": 4,
         "gridcolor": _GRID,
         "zerolinecolor": "#c3ccd5",
         "exponentformat": "none",
@@ -87,8 +88,8 @@ def line(
 
 
 def dots(name: str, x: Sequence[float], y: Sequence[float], colour: str = ORANGE) -> Json:
-    marker = {"color": colour, "size": 5, "opacity": 0.6}
-    return line(name, x, y) | {"mode": "markers", "marker": marker}
+    marker = {"color": colour, "size": 5, "opacity": 0.7}
+    return line(name, x, y) | {"mode": "markers", "marker": marker, "zorder": 1}
 
 
 def banded(

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from pipedrift.analysis.screen import screen
 from pipedrift.readings import Floats, Readings
+from pipedrift.site.segment import Segment
 from pipedrift.web.charts.plot import (
     BLUE,
     GREY,
@@ -18,11 +20,11 @@ from pipedrift.web.charts.plot import (
 from pipedrift.web.display import Display
 
 _MOST_POINTS = 700
-_VACUUM_PA = -101325.0
+_MOST_PA = 9.9e6
 _GAP_STEPS = 2.5
 
 
-def recent_chart(readings: Readings, show: Display) -> Json | None:
+def recent_chart(readings: Readings, segment: Segment, show: Display) -> Json | None:
     if readings.time is None or not len(readings):
         return None
     points = _Points(readings.time)
@@ -43,7 +45,7 @@ def recent_chart(readings: Readings, show: Display) -> Json | None:
     )
     traces = [
         # A logger's error code, such as -9999, is no pressure and would flatten the rest.
-        trace(name, np.where(column > _VACUUM_PA, column, np.nan), pressure.scale / 1000, colour)
+        trace(name, np.where(abs(column) < _MOST_PA, column, np.nan), pressure.scale / 1000, colour)
         for name, column, colour in pressures
         if column is not None
     ]
@@ -51,7 +53,8 @@ def recent_chart(readings: Readings, show: Display) -> Json | None:
     if not traces and readings.head_loss is not None:
         traces = [trace("Head loss", readings.head_loss, show.unit("length").scale, BLUE)]
         y_axis = axis("Head loss", show.unit("length"), domain=[0.44, 1])
-    traces.append(trace("Flow", readings.flow, flow.scale, GREY) | {"yaxis": "y2"})
+    flows = np.where(screen(readings, segment).flow_known, readings.flow, np.nan)
+    traces.append(trace("Flow", flows, flow.scale, GREY) | {"yaxis": "y2"})
     flow_axis = axis("Flow", flow, domain=[0, 0.36], rangemode="tozero")
     return chart(traces, time_axis("%e %b %H:%M", anchor="y2"), y_axis, yaxis2=flow_axis)
 

@@ -1,6 +1,7 @@
 """Roughness and cost over time."""
 
 import datetime as dt
+from math import inf
 from statistics import quantiles
 
 from pipedrift.analysis.result import Assessment, Estimate, ForecastPoint
@@ -27,18 +28,21 @@ def roughness_chart(assessment: Assessment, show: Display) -> Json | None:
     if not any(daily):
         return None
     unit = show.unit("roughness")
-    forecast = _near_forecast(assessment, days=max(len(dates), 370))
+    forecast = _near_forecast(assessment, days=max(len(dates), 185))
     ahead = [point.date.isoformat() for point in forecast]
-    modelled = [p.model_roughness_mm and short(p.model_roughness_mm * unit.scale) for p in forecast]
     baseline = assessment.baseline_roughness_mm
     clean = None if baseline is None else short(baseline * unit.scale)
+    top = max(_top(daily), baseline or 0, *(point.roughness_mm.high for point in forecast))
     traces = [
         *banded("Measured", dates, daily, unit.scale),
         *banded("Forecast", ahead, [p.roughness_mm for p in forecast], unit.scale, ORANGE, "dash"),
-        line("Ageing model", ahead, modelled, ORANGE, "dot", 1.5),
         line("Clean", [dates[0], (dates + ahead)[-1]], [clean, clean], GREY, "dash", 1.5),
     ]
-    top = max(_top(daily), baseline or 0, *(point.roughness_mm.high for point in forecast))
+    modelled = [point.model_roughness_mm or inf for point in forecast]
+    if max(modelled, default=inf) < 2 * top:  # further off it would flatten the measurements
+        top = max(top, *modelled)
+        values = [short(roughness * unit.scale) for roughness in modelled]
+        traces.append(line("Ageing model", ahead, values, ORANGE, "dot", 1.5))
     y_axis = axis("Roughness", unit, range=[0, short(1.15 * top * unit.scale)])
     return chart(traces, _day_axis(dates + ahead), y_axis, **_event_marks(assessment, show))
 
@@ -58,15 +62,22 @@ def cost_chart(assessment: Assessment, show: Display) -> Json | None:
     return None
 
 
-def sparkline(trend: list[float | None], width: int, height: int) -> str:
-    """Return an SVG path. Its scale starts at zero, so that noise does not pass for a trend."""
+def sparkline(
+    trend: list[float | None], width: int, height: int
+) -> list[list[tuple[float, float]]]:
+    """Return the points of each unbroken run. It starts at zero, so noise is not a trend."""
     top = max(filter(None, trend), default=1.0)
-    commands = []
+    runs: list[list[tuple[float, float]]] = []
     for index, (before, value) in enumerate(zip([None, *trend], trend, strict=False)):
         if value is not None:
-            x, y = width * (index + 0.5) / len(trend), height * (1 - value / top)
-            commands.append(f"M{x:.1f} {y:.1f}h0" if before is None else f"L{x:.1f} {y:.1f}")
-    return "".join(commands)
+            point = (
+                round(width * (index + 0.5) / len(trend), 1),
+                round(height * (1 - value / top), 1),
+            )
+            if before is None:
+                runs.append([point])  # twice over, so that a run of one is drawn as a dot
+            runs[-1].append(point)
+    return runs
 
 
 def _every_day(assessment: Assessment, field: str) -> tuple[list[str], list[Estimate | None]]:

@@ -60,4 +60,4 @@ def _recent(request: Request, segment: Segment, end: float) -> Json | None:
         readings = gateway.history.readings(segment, end - _RECENT_S, end + _RECENT_S)
     except UserError:  # they are only in InfluxDB, which is down: the rest of the page stands
         return None
-    return recent_chart(readings, Display(gateway.site))
+    return recent_chart(readings, segment, Display(gateway.site))
