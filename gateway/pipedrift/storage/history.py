@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from math import inf
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from pipedrift.analysis.join import MARGIN, join
-from pipedrift.readings import Readings
+from pipedrift.readings import Floats, Readings
 from pipedrift.records import NodeRecords
 from pipedrift.site.model import Site
 from pipedrift.site.segment import Segment
@@ -23,6 +25,7 @@ from pipedrift.storage.records import Row
 from pipedrift.storage.state import DAY_S
 
 _COLUMNS = ("seq", "t", "dt", "p1", "p2", "dp", "q", "temp", "t_err", "flags")
+_PART_S = 30 * DAY_S
 
 
 class Changes(NamedTuple):
@@ -52,12 +55,7 @@ class History:
         self, node: str, start: float | None = None, end: float | None = None
     ) -> NodeRecords:
         start, end = _bounds(start, end)
-        # The journal first: what is pruned in the meantime is then found in InfluxDB.
-        rows = self.journal.records.between(node, start, end, _COLUMNS)
-        if archived := self._archived(node, start, end):
-            rows = list({row[:2]: row for row in archived + rows}.values())
-        rows.sort(key=lambda row: (row[2], row[0], row[1]))
-        table = np.array([row[2:] for row in rows], float).reshape(-1, len(_COLUMNS) - 1)
+        table = np.concatenate([self._table(node, *part) for part in self._parts(node, start, end)])
         if start < LAST_SUSPECT_DAY * DAY_S:
             table = table[~np.isin(table[:, 0] // DAY_S, list(self._misdated(node)))]
         time, duration, p1, p2, dp, flow, temperature, time_error, flags = table.T.copy()
@@ -111,6 +109,21 @@ class History:
         )
         assert joined.time is not None
         return joined[(joined.time >= start) & (joined.time < end)]
+
+    def _parts(self, node: str, start: float, end: float) -> list[tuple[float, float]]:
+        """Split a long period, as rows take ten times the memory of the arrays made from them."""
+        if end - start <= _PART_S:
+            return [(start, end)]
+        cuts = {day * DAY_S // _PART_S * _PART_S for day in self.journal.records.days(node)}
+        return list(pairwise([start, *sorted(cut for cut in cuts if start < cut < end), end]))
+
+    def _table(self, node: str, start: float, end: float) -> Floats:
+        # The journal first: what is pruned in the meantime is then found in InfluxDB.
+        rows = self.journal.records.between(node, start, end, _COLUMNS)
+        if archived := self._archived(node, start, end):
+            rows = list({row[:2]: row for row in archived + rows}.values())
+        rows.sort(key=itemgetter(2, 0, 1))  # by time, then log and seq
+        return np.array([row[2:] for row in rows], float).reshape(-1, len(_COLUMNS) - 1)
 
     def _archived(self, node: str, start: float, end: float) -> list[Row]:
         pruned = self.journal.records.pruned(node, start, end)
