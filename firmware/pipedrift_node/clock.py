@@ -43,7 +43,8 @@ class Clock:
     def error_ms(self) -> "int | None":
         if not self.is_set:
             return None
-        return self._error_ms + (self.uptime_ms() - self._set_at_ms) // _DRIFT_RATIO
+        drift_ms = (self.uptime_ms() - self._set_at_ms) // _DRIFT_RATIO
+        return self._error_ms + drift_ms + 2  # for the rounding of ticks and of the drift
 
     def set(self, earliest_ms: int, latest_ms: int) -> None:
         """Take in that Unix time is now between two bounds.

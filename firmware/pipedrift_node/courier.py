@@ -81,7 +81,7 @@ class Courier:
         # A record takes a third as much heap as text, so each becomes text before the next is read.
         texts = []
         for _ in range(count):
-            record = history.record_after(self._last_sent, self._clock.unix_s(0))
+            record = history.record_after(self._last_sent, self._clock)
             if record is None:
                 break
             if pipe:

@@ -2,7 +2,6 @@
 
 import errno
 import select
-import socket
 
 from . import dns
 from .clock import calendar
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
     from .board import Board, Json, Stream
     from .clock import Clock
 
-CA_FILE = "ca.pem"
+CA_FILE = "ca.der"  # a Pico W's TLS cannot read PEM
 _RESEND_DNS_MS = 2000
 _RESENDS_DNS = 3
 _LEAP_S = 30 * 86400
@@ -44,12 +43,16 @@ class Dialer:
             except (OSError, ValueError):
                 if not dns.is_address(self._address):  # else the last one is worth a try
                     raise
-        stream: Stream = self._connect(socket.SOCK_STREAM, self._address, self._broker["port"])
+        yield "TCP"
+        stream: Stream = self._connect(self._address, self._broker["port"])
         poller = select.poll()
         poller.register(stream, select.POLLOUT)
         while not poller.poll(0):
             yield "TCP"
-        return self._secure(stream) if self._broker["tls"] else stream
+        if not self._broker["tls"]:
+            return stream
+        yield "TLS"
+        return self._secure(stream)
 
     def hang_up(self, error: str = "") -> None:
         while self._open:
@@ -65,7 +68,8 @@ class Dialer:
             self._calendar_lead_s = 0
 
     def _look_up(self) -> "Generator[str, None, None]":
-        server = self._connect(socket.SOCK_DGRAM, *self._board.dns_server())
+        yield "DNS"
+        server = self._connect(*self._board.dns_server(), datagrams=True)
         asked = dns.question(self._broker["host"])
         for _ in range(_RESENDS_DNS):
             server.send(asked)
@@ -80,8 +84,11 @@ class Dialer:
                         raise
         raise OSError("no reply from the name server")
 
-    def _connect(self, kind: int, address: str, port: int) -> "Any":
+    def _connect(self, address: str, port: int, datagrams: bool = False) -> "Any":
+        import socket  # a board without WiFi has none, and must still get as far as saying so
+
         self.hang_up()
+        kind = socket.SOCK_DGRAM if datagrams else socket.SOCK_STREAM
         connection = socket.socket(socket.AF_INET, kind)
         self._open.append(connection)
         connection.setblocking(False)

@@ -44,8 +44,11 @@ class FlashLog:
             if self.last_seq + 1 >= _end(self._segments[-1]):
                 self._make_room()
                 self._add_segment(self.last_seq + 1)
-            with open(self._path(self._segments[-1]), "ab") as file:
-                torn = -file.seek(0, 2) % slots.SIZE
+            head = self._segments[-1]
+            with open(self._path(head), "ab") as file:
+                torn = (self.last_seq + 1 - head[0]) * slots.SIZE - file.seek(0, 2)
+                if torn < 0:
+                    raise OSError("the slot is taken")
                 file.write(bytes(torn) + slots.pack(self.last_seq + 1, record))
         except OSError:
             self._scan()
@@ -92,7 +95,7 @@ class FlashLog:
         found = []
         for name in os.listdir(self._folder):
             parts = name.split("-")
-            if len(parts) == 4 and (parts[0] + parts[2] + parts[3]).isdigit():
+            if len(parts) == 4 and parts[2].isdigit() and parts[3].strip("0").isdigit():
                 if parts[0] != FORMAT:
                     raise ValueError(f"flash log format {parts[0]} needs other firmware")
                 self.id = parts[1]

@@ -66,7 +66,7 @@ class Flow:
         rates = self._rates or [0.0]
         if max(rates) > self._settings["max_hz"]:
             return None, True, "too many pulses"
-        if self._pulses == 1:  # a lone pulse interval can only be judged by the one before
+        if len(self._rates) == 1:  # too few pulses to compare, except with the span before
             rates.append(rate if previous is None else previous)
         steady = not self._changed and max(rates) - min(rates) <= self._steady_share * rate
         offset = self._settings["offset"] if rate else 0.0

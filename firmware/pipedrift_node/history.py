@@ -8,6 +8,7 @@ from .flashlog import SLOTS, FlashLog
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .board import Json
+    from .clock import Clock
 
 _STATE_FILE = "state"
 _MOST_SHIFTS = 32
@@ -54,14 +55,14 @@ class History:
         self.state["time"] = now_s
         self.save()
 
-    def record_after(self, seq: int, boot_s: int) -> "Json | None":
-        """Return the next record as it is sent. ``boot_s`` is the clock's time at this boot."""
+    def record_after(self, seq: int, clock: "Clock") -> "Json | None":
+        """Return the next record as it is sent."""
         for record in self.log.read(seq, 1):
             self._date(record)
-            if record["flags"] & wire.APPROXIMATE_TIME and record["seq"] >= self._first_seq:
-                record["flags"] ^= wire.APPROXIMATE_TIME
+            if not clock.is_set and record["seq"] >= self._first_seq:
+                record["flags"] &= ~wire.APPROXIMATE_TIME
                 record["boot"] = self.state["boot"]
-                record["up"] = max(record.pop("t") - boot_s, 0)
+                record["up"] = max(record.pop("t") - clock.unix_s(0), 0)
             return record
         if seq == self.state["acked"]:  # whatever is left is damaged
             self.state["acked"] = self.log.last_seq

@@ -23,8 +23,8 @@ _HEALTH_MS = 10 * 60000
 _FIRST_RESET_MS = 3600000
 _LATER_RESET_MS = 24 * 3600000
 _NO_LINK = "no link"
-_LONGEST_RESTART_MS = 20000
-_CLOCK_STEP_MS = 2000
+_LONGEST_RESTART_MS = 10000
+_VAGUE_TIME_MS = 250000  # after a month offline
 
 
 class Node:
@@ -55,18 +55,14 @@ class Node:
         record = self.sampler.poll()
         if record:
             self.keep(record)
+            self._restart_if_cut_off()  # between two records, it costs the least
         try:
             self._talk()
         except (OSError, ValueError, MemoryError) as error:  # ValueError: also a bad certificate
             self.link.drop(str(error))
-        now_ms = self.clock.uptime_ms()
-        # If a reset did not help, the fault is probably elsewhere.
-        retrying = self._reset_cause == _NO_LINK and not self.link.confirmed_ms
-        if now_ms - self.link.confirmed_ms > (_LATER_RESET_MS if retrying else _FIRST_RESET_MS):
-            self.restart(_NO_LINK)
         awaiting_reply = self.link.step not in ("", "WiFi") or self.courier.asked_ms is not None
         self.board.feed_watchdog()
-        self.board.idle(max(self.sampler.due_ms - now_ms, 0), awaiting_reply)
+        self.board.idle(max(self.sampler.due_ms - self.clock.uptime_ms(), 0), awaiting_reply)
 
     def start_sampling(self) -> None:
         self.sampler = Sampler(
@@ -75,7 +71,7 @@ class Node:
 
     def keep(self, record: "Json") -> None:
         error_ms = self.clock.error_ms()
-        if error_ms is None:
+        if error_ms is None or error_ms > _VAGUE_TIME_MS:
             record["flags"] |= wire.APPROXIMATE_TIME
         else:
             record["t_err"] = (error_ms + 1499) // 1000  # with the rounding of t, rounded up
@@ -97,8 +93,7 @@ class Node:
             shift_s = (step_ms + 500) // 1000
             self._last_end_s += shift_s
             self.history.clock_was_set(shift_s, now_s)
-        if not was_set or abs(step_ms) > _CLOCK_STEP_MS:
-            self.sampler.realign()
+        self.sampler.follow_clock(step_ms)
 
     def restart(self, reason: str) -> "NoReturn":
         """Reset the board, and leave the next boot the reason and the time."""
@@ -139,6 +134,13 @@ class Node:
             self._reset_cause = farewell["reason"]
             if "between" in farewell:
                 self.clock.set(*farewell["between"])
+
+    def _restart_if_cut_off(self) -> None:
+        # If a reset did not help, the fault is probably elsewhere.
+        tried = self._reset_cause == _NO_LINK and not self.link.confirmed_ms
+        silence_ms = self.clock.uptime_ms() - self.link.confirmed_ms
+        if silence_ms > (_LATER_RESET_MS if tried else _FIRST_RESET_MS):
+            self.restart(_NO_LINK)
 
     def _talk(self) -> None:
         for topic, payload, retained in self.link.poll():

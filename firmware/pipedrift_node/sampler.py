@@ -58,9 +58,11 @@ class Sampler:
             self.due_ms = self._end_ms
         return record
 
-    def realign(self) -> None:
-        """Follow a step of the clock."""
-        self._aim(self._clock.uptime_ms())
+    def follow_clock(self, step_ms: int) -> None:
+        if abs(step_ms) * 4 < self._measure["interval_s"] * 1000:
+            self._end_ms -= step_ms
+        else:
+            self._aim(self._clock.uptime_ms())
 
     def _possible_end(self, now_ms: int) -> "int | None":
         flow = self._flow

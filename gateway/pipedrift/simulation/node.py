@@ -4,6 +4,7 @@ import importlib.util
 import json
 import math
 import shutil
+import ssl
 import subprocess
 import sys
 import time
@@ -17,6 +18,8 @@ from pipedrift.commission.firmware import compile_firmware
 from pipedrift.errors import UserError
 from pipedrift.secrets import write_private
 from pipedrift_node import settings, slots
+from pipedrift_node.config import SETTINGS_FILE
+from pipedrift_node.dialer import CA_FILE
 
 HEAP_KB = 120
 DEFAULT_MEASURE = {"p1": {"high": 1e6}, "p2": {"high": 1e6}, "flow": {"m3_per_pulse": 1e-4}}
@@ -124,9 +127,9 @@ class SimulatedNode:
         if start is not None:
             self._plan["start_ms"] = start * 1000
         self.flash = self._folder / "flash"
-        write_private(self.flash / "settings.json", json.dumps(installed))
+        write_private(self.flash / SETTINGS_FILE, json.dumps(installed))
         if ca:
-            shutil.copyfile(ca, self.flash / "ca.pem")
+            (self.flash / CA_FILE).write_bytes(ssl.PEM_cert_to_DER_cert(ca.read_text()))
         lines = (json.dumps(asdict(step), default=float) + "\n" for step in steps)
         Path(self._plan["script"]).write_text("".join(lines))
         self._process: subprocess.Popen[bytes] | None = None
