@@ -18,7 +18,9 @@ class Responder:
         self.client = paho.Client(paho.CallbackAPIVersion.VERSION2)
         if login:
             self.client.username_pw_set(*login)
-        self.client.on_connect = lambda client, *_: client.subscribe("pipedrift/#")
+        self.client.on_connect = lambda client, *_: client.subscribe(
+            [(f"pipedrift/v1/+/{kind}", 0) for kind in ("readings", "health", "status")]
+        )
         self.client.on_subscribe = lambda *_: setattr(self, "_subscribed", True)
         self.client.on_message = self._receive
         self.client.connect("127.0.0.1", port)
@@ -28,8 +30,6 @@ class Responder:
 
     def _receive(self, client, _, message):
         prefix, kind = message.topic.rsplit("/", 1)
-        if kind in ("ack", "config"):
-            return
         content = json.loads(message.payload)
         self.messages[kind].append(content)
         if kind != "readings" or not self.acking:

@@ -1,0 +1,73 @@
+"""The firmware's size, and its heap through 30 simulated days with outages."""
+
+import math
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from pipedrift.commission.firmware import compile_firmware
+from pipedrift.simulation.node import DEFAULT_MEASURE, HEAP_KB, SimulatedNode, Step
+from tests.support import servers
+from tests.support.responder import Responder
+from tests.support.trials import PREAMBLE
+
+MEASURE = {**DEFAULT_MEASURE, "sample_ms": 5000, "pipe": {"length": 2000, "diameter": 0.3}}
+RUN = PREAMBLE + "import flash, on_littlefs; on_littlefs.main()"
+
+
+def month():
+    """A pump that rests at night, a daily loss of WiFi, and one outage that overfills the flash."""
+    for hour in range(30 * 24):
+        flow = 0.07 if hour % 24 > 5 else 0.0
+        p2 = None if hour % 100 == 99 else 5e5
+        for half in range(2):
+            online = (hour % 24, half) != (12, 0) and not 3 * 24 <= hour < 16 * 24
+            yield Step(1800, 5e5 + 1e7 * flow**2, p2, flow, 12, online=online)
+
+
+def run_month(folder):
+    with servers.mosquitto(folder / "broker") as broker, Responder(broker.port) as gateway:
+        node = SimulatedNode(
+            "n", "127.0.0.1", broker.port, folder, month(), measure=MEASURE, speed=math.inf
+        )
+        node.start(RUN)
+        restarts = 0
+        try:
+            while node.running:
+                if len(gateway.records) > 5000 * (restarts + 1):
+                    broker.kill()
+                    broker.start()
+                    restarts += 1
+                time.sleep(0.2)
+            node.wait()
+        finally:
+            node.kill()
+    return gateway, node.output(), restarts
+
+
+def main():
+    size = sum(map(len, compile_firmware().values()))
+    print(f"bytecode: {size / 1024:.1f} KiB (target 48 or less)")
+    with tempfile.TemporaryDirectory() as folder:
+        gateway, output, restarts = run_month(Path(folder))
+    health = gateway.messages["health"]
+    free = [message["heap"] for message in health]
+    early, late = statistics.median(free[20:160]), statistics.median(free[-140:])
+    last = health[-1]
+    missing = max(gateway.records) - len(gateway.records) - last["thinned"]
+    failures = [m for m in health if "crash" in m["reset"] or "memory" in (m["error"] or "")]
+    print(f"{len(gateway.records)} records delivered, {last['thinned']} thinned, {missing} missing")
+    print(f"{last['boot'] - 1} resets for lack of a link, {restarts} broker restarts")
+    print(
+        f"free of {HEAP_KB} KB: first day {early:.0f}, last day {late:.0f}, least {min(free)} bytes"
+    )
+    print(f"growth: {early - late:.0f} bytes (target: none, within 1024)")
+    print(f"crashes or failed allocations: {len(failures)} (target 0)")
+    is_sound = not failures and not missing and "Traceback" not in output
+    return size <= 48 * 1024 and early - late <= 1024 and is_sound
+
+
+if __name__ == "__main__":
+    sys.exit(not main())

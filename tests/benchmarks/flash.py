@@ -1,0 +1,35 @@
+"""The flash log on littlefs with a Pico W's geometry: capacity, power cuts and wear."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from pipedrift_node.flashlog import SLOTS
+from tests.support.trials import trial
+
+DAY = 1440  # records
+TEN_YEARS = 3653 * DAY
+RATED_ERASES = 100_000
+
+
+def main(folder):
+    installed = str(folder / "board")
+    capacity = trial(folder, "log_trials", "capacity", installed)["records"]
+    print(f"capacity: {capacity} records, {capacity / DAY:.1f} days (target 10 or more)")
+    cuts = trial(folder, "log_trials", "power_cuts", SLOTS, 30)["cuts"]
+    print(f"power cuts: {cuts}, and none cost more than the record being written")
+    met = capacity >= 10 * DAY
+    for name, is_online, records in (("online", True, 30 * DAY), ("offline", False, 90 * DAY)):
+        wear = trial(folder, "log_trials", "wear", installed, records, is_online)
+        worst = wear["worst"] * TEN_YEARS / records
+        print(
+            f"wear {name}: {wear['total'] / records:.2f} erases a record; the worst block "
+            f"{worst:.0f} in ten years (target {RATED_ERASES} or fewer); {wear['lost']} lost"
+        )
+        met = met and worst <= RATED_ERASES and not wear["lost"]
+    return met
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        sys.exit(not main(Path(scratch)))

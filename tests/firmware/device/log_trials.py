@@ -1,0 +1,103 @@
+"""MicroPython: trials of the flash log on littlefs. Each returns its figures."""
+
+import io
+
+from flash import BLOCK, PICO_W_BLOCKS, Flash, copy_in
+
+from pipedrift_node import flashlog
+from pipedrift_node.history import History
+
+
+def record(number):
+    return {"t": 1800000000 + 60 * number, "dt": 60, "p1": number / 10, "p2": 5e5, "q": 0.25}
+
+
+def held(history):
+    """Return the sequence numbers that a node would send, having checked what they hold."""
+    found = [history.state["acked"]]
+    while batch := history.log.read(found[-1], 50):
+        for stored in batch:
+            assert stored["t"] == record(stored["seq"])["t"], stored
+            found.append(stored["seq"])
+    return found[1:]
+
+
+def power_cuts(slots_per_file, blocks):
+    """Cut the power at each write and erase of a full log's work, before, amid and after it."""
+    flashlog.SLOTS = slots_per_file
+    image = io.BytesIO(bytes(blocks * BLOCK))
+    flash = Flash(image, blocks)
+    flash.format()
+    flash.mount()
+    history = History()
+    while not history.state["thinned"] or (history.log.last_seq + 12) % slots_per_file:
+        history.add(record(history.log.last_seq + 1))
+    before = image.getvalue()
+    first_seq, thinned_before = history.log.last_seq, history.state["thinned"]
+    acked = 2 * slots_per_file + 1
+
+    def work(flash):
+        """Boot, start a new file, thin two old ones, and delete an acknowledged one."""
+        flash.mount()
+        written = first_seq
+        try:
+            history = History()
+            for seq in range(first_seq + 1, first_seq + 30):
+                history.add(record(seq))
+                if flash.is_dead:
+                    break
+                written = seq
+                if seq == first_seq + 20:
+                    history.acknowledge(acked)
+        except OSError:
+            assert flash.is_dead
+        return written
+
+    uncut = Flash(io.BytesIO(before), blocks)
+    work(uncut)
+    operations = uncut.operations
+    final = History()
+    assert final.state["thinned"] > thinned_before
+    due = {seq for seq in held(final) if seq > acked}
+    cuts = 0
+    for cut_at in range(operations):
+        for share in (0.0, 0.5, 1.0):
+            image = io.BytesIO(before)
+            written = work(Flash(image, blocks, cut_at, share))
+            Flash(image, blocks).mount()
+            after = History()
+            assert after.log.id == history.log.id
+            assert after.log.last_seq in (written, written + 1), (cut_at, share)
+            after.add(record(after.log.last_seq + 1))
+            found = held(after)
+            missing = {seq for seq in due if seq <= written} - set(found)
+            assert not missing, (cut_at, share, missing)
+            assert found[-1] == after.log.last_seq, (cut_at, share)
+            assert after.state["boot"] > 1, (cut_at, share)
+            cuts += 1
+    return {"cuts": cuts}
+
+
+def pico_w(installed):
+    flash = Flash(io.BytesIO(bytes(PICO_W_BLOCKS * BLOCK)), PICO_W_BLOCKS)
+    flash.format()
+    flash.mount()
+    copy_in(installed, "/flash")
+    return flash, History()
+
+
+def capacity(installed):
+    """Count the records that a Pico W holds beside the code before it thins any."""
+    _, history = pico_w(installed)
+    while not history.state["thinned"]:
+        history.add(record(history.log.last_seq + 1))
+    return {"records": history.log.last_seq - 1, "lost": history.state["lost"]}
+
+
+def wear(installed, records, is_online):
+    flash, history = pico_w(installed)
+    for seq in range(1, records + 1):
+        history.add(record(seq))
+        if is_online:
+            history.acknowledge(seq)
+    return {"total": sum(flash.erases), "worst": max(flash.erases), "lost": history.state["lost"]}
