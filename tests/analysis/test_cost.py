@@ -52,9 +52,9 @@ def test_a_gap_is_not_idle_time():
 @pytest.mark.parametrize("deadband", [0.0, 0.0005])
 def test_a_log_on_change_keeps_its_idle_time(deadband):
     main = replace(PUMPED, interval=60, days=7, flow=truth.on_and_off(share=0.3, cycles=2.3))
-    readings = simulate(main)
+    readings = simulate(replace(main, zeros=(0, 0), drifts=(0, 0)))
     logged = readings[np.abs(np.diff(readings.flow, prepend=np.inf)) > deadband]
-    found = assessed(main, logged, stays_full=True)
+    found = assessed(main, logged)
     assert found.excess_cost_per_year.value == pytest.approx(main.excess_cost(7), rel=0.02)
 
 

@@ -59,6 +59,33 @@ def test_one_reading_a_day_gives_a_trend():
     assert found.events == []
 
 
+def averaged(main, minutes):
+    readings = simulate(replace(main, interval=60))
+    names = ("time", "flow", "upstream", "downstream", "temperature")
+    return Readings(**{n: getattr(readings, n).reshape(-1, minutes).mean(axis=1) for n in names})
+
+
+@pytest.mark.parametrize("cycles", [2.2, 5.3])
+@pytest.mark.parametrize("minutes", [15, 60])
+def test_a_historians_averages_of_a_cycling_pump(minutes, cycles):
+    main = replace(PUMPED, flow=truth.on_and_off(cycles=cycles), days=20)
+    found = assessed(main, averaged(main, minutes))
+    assert found.roughness_mm.value == pytest.approx(1, rel=0.04)
+    assert found.excess_cost_per_year.value == pytest.approx(main.excess_cost(20), rel=0.04)
+    assert (found.events, found.alerts) == ([], [])
+
+
+def test_a_pump_that_never_fills_a_reading_is_unknown():
+    main = replace(PUMPED, flow=truth.on_and_off(cycles=13.1))
+    assert "shorter readings" in assessed(main, averaged(main, 60)).reason
+
+
+def test_daily_averages_widen_the_interval():
+    found = assessed(SWING, averaged(SWING, 1440))
+    assert holds(found.roughness_mm, 1)
+    assert "averaging" in [item.source for item in found.error_budget[:2]]
+
+
 @pytest.mark.parametrize(
     ("reason", "values"),
     [

@@ -75,10 +75,10 @@ def test_air_is_not_taken_for_roughness():
 
 @pytest.mark.parametrize(("main", "cause"), [(PUMPED, "sensor_drift"), (SWING, "undetermined")])
 def test_a_shifted_transducer_is_no_step(main, cause):
-    found = assessed(main, shifted(simulate(main), START + 20.5 * DAY, 10e3))
+    found = assessed(main, shifted(simulate(main), START + 20.5 * DAY, 12e3))
     (alert,) = found.alerts
     assert (alert.kind, found.events, causes(found)) == ("sensor", [], [cause])
-    assert alert.figure.value == pytest.approx(10, abs=0.6)
+    assert alert.figure.value == pytest.approx(12, abs=0.6)
 
 
 def test_drift_is_blamed_on_the_sensor_until_it_is_zeroed():

@@ -7,7 +7,7 @@ import numpy as np
 from pipedrift.analysis.friction import Outcome, combined
 from pipedrift.analysis.record import Record
 from pipedrift.analysis.result import Cause, Estimate, Finding, Step
-from pipedrift.analysis.robust import Z95, median
+from pipedrift.analysis.robust import Z95, median, running_median
 from pipedrift.analysis.steps import Jump, at_same_time
 from pipedrift.analysis.wording import around, estimate, moment
 from pipedrift.readings import Floats
@@ -137,7 +137,9 @@ def offset_drift(record: Record) -> Floats:
     """Return a band of how far the offset has moved since the taps were last seen to."""
     offsets = record.offsets
     measured = offsets.separated & np.isfinite(offsets.measured)
-    limit = Z95 * np.sqrt(offsets.fresh + offsets.held)
+    # Away from rest the offset is read off the curve's shape, which a valve changes a little.
+    shape = np.where(offsets.rest_used, 0.0, 0.02 * np.nan_to_num(record.daily.loss))
+    limit = np.hypot(Z95 * np.sqrt(offsets.fresh + offsets.held), shape)
     band = np.full((3, len(limit)), np.nan)
     for rows in np.split(np.arange(len(limit)), np.flatnonzero(offsets.serviced)):
         rows = rows[measured[rows] & ~offsets.serviced[rows]]
@@ -150,7 +152,8 @@ def offset_drift(record: Record) -> Floats:
 
 def drift_finding(record: Record, drift: Floats, row: int) -> Finding:
     moved = drift[0, : row + 1][np.isfinite(drift[0, : row + 1])]
-    sudden = len(moved) > 2 and (moved[2:] - moved[:-2]).max() > 0.6 * moved[-1] > 0
+    leap = np.diff(running_median(moved)[::2]).max() if len(moved) >= 5 else 0.0
+    sudden = leap > record.days.accuracy[row] / 2 and leap > 0.4 * moved[-1] > 0
     return DRIFT_OR_AIR if sudden and not record.offsets.rest_used[row] else DRIFT
 
 

@@ -62,21 +62,22 @@ def _logs_on_change(wait: Floats, at_rest: Mask, usual: float) -> bool:
     return bool(irregular or (quiet_at_rest and median(wait[at_rest]) > 3 * usual))
 
 
-def measure_duty(flow: Floats, temperature: Floats, spans: Spans, timed: bool) -> Duty:
-    """``flow`` is NaN where it is not known."""
+def measure_duty(flow: Floats, temperature: Floats, spans: Spans, full_flow: float | None) -> Duty:
+    """``flow`` is NaN where it is not known. With ``full_flow``, less is a part of the time."""
     seconds = float(spans.seconds[np.isfinite(flow)].sum())
     held = max(float(flow[-1]), 0.0) if spans.holds and np.isfinite(flow[-1]) else None
     forward = flow > 0
-    load = flow[forward] ** 3 * spans.seconds[forward]
+    pumped = np.maximum(flow[forward], full_flow or 0.0)
+    load = pumped**2 * flow[forward] * spans.seconds[forward]
     total = float(load.sum())
     if not total > 0:
         return Duty(seconds, held_flow=held)
     return Duty(
         seconds,
         total,
-        float(load @ np.log(flow[forward])) / total,
+        float(load @ np.log(pumped)) / total,
         float(load @ temperature[forward]) / total,
-        _slots(load / total, spans.start[forward], spans.seconds[forward]) if timed else (),
+        _slots(load / total, spans.start[forward], spans.seconds[forward]),
         held,
     )
 

@@ -38,6 +38,7 @@ class Friction:
     loss: Floats
     errors: Errors  # limits in Pa on the measured loss
     temperature_limit: Floats
+    averaging: Floats  # a limit, as a part of the loss, for readings that may be long averages
 
     @cached_property
     def wall(self) -> Floats:
@@ -66,6 +67,7 @@ class Friction:
             "length": stated.length * (1 - at.fittings / loss),
             "flow": effect(flow=1 + stated.flow),
             "temperature": effect(colder=self.temperature_limit),
+            "averaging": self.averaging,
         }
 
     @cached_property

@@ -73,6 +73,7 @@ def fit_level(days: Days, daily: Friction, windows: Windows, since: Rows) -> Fri
         np.where(use.any(axis=1), level[:, 0], np.nan),
         errors,
         (share * daily.temperature_limit[rows]).sum(axis=1),
+        (share * daily.averaging[rows]).sum(axis=1),
     )
 
 

@@ -9,7 +9,7 @@ from pipedrift.analysis.days import RECENT_DAYS
 from pipedrift.analysis.duty import DAY
 from pipedrift.analysis.pump import on_curve
 from pipedrift.analysis.record import Record
-from pipedrift.analysis.robust import Z95, median
+from pipedrift.analysis.robust import Z95
 from pipedrift.analysis.steps import at_same_time
 from pipedrift.analysis.wording import day_of, figure, moment
 from pipedrift.site.materials import MATERIALS
@@ -61,10 +61,10 @@ def _on_the_readings(record: Record) -> Iterator[str]:
     latest = days.number[np.isfinite(record.daily.loss)][-1]
     if days.number[-1] - latest > 1:
         yield f"The last usable readings are from {day_of(latest)}."
-    if median(days.spacing[-RECENT_DAYS:]) > 7200:
+    if record.level.averaging[-1] > 0.01:
         yield (
-            "The readings are hours apart. If they are averages over a changing flow, they "
-            "overstate the roughness."
+            "The readings are hours apart. The interval allows for averages over a swing of "
+            "demand, but averages over a pump's starts and stops overstate the roughness far more."
         )
     covered = days.recent_sum(days.seconds)[-1] / DAY
     if covered < 6.5:

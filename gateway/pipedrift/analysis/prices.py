@@ -19,7 +19,7 @@ def daily_prices(days: Days, tariff: Tariff, timezone: ZoneInfo) -> Floats:
         return np.full(len(days), np.nan)
     week = _week(tariff, tariff.price_per_kwh)
     prices = np.full(len(days), week.mean())
-    for row, day in enumerate(days.summaries if tariff.periods else ()):
+    for row, day in enumerate(days.summaries if tariff.periods and days.timed else ()):
         if any(day.duty.slots):
             moments = day.day * DAY + (np.arange(SLOTS) + 0.5) * DAY / SLOTS
             local = moments + _utc_offsets(moments, timezone) + _EPOCH_WEEKDAY * DAY

@@ -19,6 +19,7 @@ _ADVICE: dict[Source, str] = {
     "span": "calibrate the transducers, or set the taps further apart",
     "timing": "keep the nodes' clocks set",
     "misfit": "find why the loss departs from Colebrook's curve (fittings, air or the meter)",
+    "averaging": "export readings an hour apart or closer",
     "scatter": "take more readings, at higher flows",
 }
 _HELP = {
@@ -27,7 +28,7 @@ _HELP = {
     "reverse_flow": "Check the meter's direction, and which tap is upstream.",
     "at_rest": "Roughness shows only while water flows.",
     "missing": "Check that both pressures and the flow are recorded together.",
-    "unsteady": "Friction needs a steady flow for the length of a reading.",
+    "unsteady": "Friction needs a steady flow for the length of a reading: use shorter readings.",
     "error_code": "Check the sensors, and the units of the readings and of the bore.",
 }
 _LASTING_DAYS = 3
@@ -76,7 +77,7 @@ def error_budget(record: Record) -> list[BudgetItem]:
             advice=_ADVICE[source],
         )
         for source, limit in sorted(limits.items(), key=lambda item: -item[1])
-        if limit > 0
+        if limit > 1e-12
     ]
 
 
@@ -156,7 +157,8 @@ def _no_readings(record: Record) -> Finding:
     counts = count_readings(record, first)[0]
     tally = Counter(counts.set_aside)
     tally["at_rest"] += counts.used
-    reason = tally.most_common(1)[0][0]
+    # Rest is the reason only if the main never ran.
+    reason = max(tally, key=lambda name: (name != "at_rest" and tally[name] > 2, tally[name]))
     period = f" of the last {RECENT_DAYS} days" if first else ""
     label = "the main is at rest" if reason == "at_rest" else SET_ASIDE_LABELS[reason]
     return _doubt(

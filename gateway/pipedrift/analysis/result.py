@@ -10,7 +10,16 @@ Tone = Literal["act", "watch", "fine", "unknown"]
 AlertKind = Literal["cost", "growth", "step", "sensor", "silent"]
 Cause = Literal["wall_growth", "sudden_loss", "air", "sensor_drift", "cleaning", "undetermined"]
 Source = Literal[
-    "diameter", "length", "flow", "temperature", "offset", "span", "timing", "misfit", "scatter"
+    "diameter",
+    "length",
+    "flow",
+    "temperature",
+    "offset",
+    "span",
+    "timing",
+    "misfit",
+    "scatter",
+    "averaging",
 ]
 
 

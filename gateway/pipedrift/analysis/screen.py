@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pipedrift.analysis.cycling import beside_starts_and_stops, cycled_flow, partly_pumped
 from pipedrift.analysis.frozen import judge_channel
 from pipedrift.analysis.hydraulics import Mask, reynolds_numbers
 from pipedrift.analysis.robust import median
@@ -30,6 +31,7 @@ class Screened:
     flow_known: Mask
     kept: Mask
     faulty: Mask  # set aside because a sensor has failed
+    full_flow: float | None = None  # where readings average over a pump's cycles
     set_aside: dict[str, int] = field(default_factory=dict)
     lively: list[str] = field(default_factory=list)
     flat: list[str] = field(default_factory=list)
@@ -65,7 +67,7 @@ def screen(readings: Readings, segment: Segment) -> Screened:
     day.exclude("unsteady", flags & wire.UNSTEADY != 0)
     if readings.time is not None:
         _exclude_frozen(day, readings)
-        day.exclude("unsteady", _starts_and_stops(day))
+        _exclude_starts_and_stops(day, readings.time, readings.flow)
     reynolds = reynolds_numbers(readings.flow, segment.diameter, temperature)
     day.exclude("reverse_flow", ~day.at_rest & (velocity < 0))
     day.exclude("laminar", ~day.at_rest & (reynolds < colebrook.LAMINAR_BELOW))
@@ -120,12 +122,12 @@ def _exclude_frozen(day: Screened, readings: Readings) -> None:
             day.flat.append(name)
 
 
-def _starts_and_stops(day: Screened) -> Mask:
-    """Mark the readings on both sides of a start or stop, which may average across it."""
-    change = (day.at_rest[1:] != day.at_rest[:-1]) & day.flow_known[1:] & day.flow_known[:-1]
-    beside = np.append(change, False) | np.append(False, change)
-    # A log that has only a row for each start and stop holds instants, not averages.
-    return np.asarray(beside & (day.kept & ~day.at_rest & ~beside).any())
+def _exclude_starts_and_stops(day: Screened, time: Floats, flow: Floats) -> None:
+    day.full_flow = cycled_flow(time[day.kept], flow[day.kept], day.drop[day.kept])
+    if day.full_flow:
+        day.exclude("unsteady", partly_pumped(flow, day.at_rest, day.full_flow))
+    else:
+        day.exclude("unsteady", beside_starts_and_stops(day.at_rest, day.flow_known, day.kept))
 
 
 def _may_be_drained(readings: Readings, segment: Segment) -> Mask:

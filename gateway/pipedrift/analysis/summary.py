@@ -69,7 +69,8 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
     else:
         spans = spans_of(readings, time, day.at_rest)
         unchecked = spikes | (~steady & (spans.seconds <= 3600))
-        flow = _without_spikes(flow, unchecked & ~day.at_rest)
+        if day.full_flow is None:
+            flow = _without_spikes(flow, unchecked & ~day.at_rest)
     spacing = median(spans.seconds) if len(flow) > 1 or readings.duration is not None else None
     return DaySummary(
         day=0 if time is None else int(time[0] // DAY),
@@ -80,7 +81,7 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
         set_aside=day.set_aside,
         bins=bins,
         rest=rest[0] if rest else None,
-        duty=measure_duty(flow, day.temperature, spans, timed=time is not None),
+        duty=measure_duty(flow, day.temperature, spans, day.full_flow),
         differential=day.differential,
         rise_out=day.differential and readings.pressure_drop is None,
         temperature_measured=day.temperature_measured,
