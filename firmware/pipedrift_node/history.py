@@ -3,7 +3,7 @@
 from pipedrift_core import wire
 
 from . import saved
-from .flashlog import SLOTS, FlashLog
+from .flashlog import FlashLog
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,11 +11,13 @@ if TYPE_CHECKING:
     from .clock import Clock
 
 _STATE_FILE = "state"
+_ACKS_PER_SAVE = 100
 _MOST_SHIFTS = 32
+_RESTART_S = 5  # give or take as much
 
 
 class History:
-    def __init__(self) -> None:
+    def __init__(self, power_was_off: bool = True) -> None:
         self.log = FlashLog("log")
         found = saved.load(_STATE_FILE)
         self.state: Json = {"boot": 0, "time": 0, "acked": 0, "thinned": 0, "lost": 0, "shifts": []}
@@ -24,9 +26,11 @@ class History:
             self.state.update({"log": self.log.id, "acked": 0, "shifts": []})
         self.state["acked"] = min(self.state["acked"], self.log.last_seq)
         self.state["boot"] += 1
-        # The last boot's reason for ending, and its time, hold for this boot only.
-        self.farewell: Json = self.state.pop("farewell", {})
+        farewell = self.state.pop("farewell", {})
+        self.farewell: Json = {} if power_was_off else farewell
         self._first_seq = self.log.last_seq + 1
+        # The first record that setting the clock will date, and the seconds it may then be off.
+        self._undated: list[int] = self.farewell.get("undated", [self._first_seq, 2])
         for record in self.log.read(self.log.last_seq - 4, 4):
             self._date(record)
             self.state["time"] = max(self.state["time"], record["t"])
@@ -47,10 +51,25 @@ class History:
             self.log.thinned = 0
             self.save()
 
+    def take_leave(self, reason: str, clock: "Clock") -> None:
+        """Leave the next boot the reason for a reset, and the time."""
+        after_ms = clock.boot_ms + clock.uptime_ms() + _RESTART_S * 1000
+        self.state["time"] = after_ms // 1000
+        farewell: Json = {"reason": reason}
+        error_ms = clock.error_ms()
+        if error_ms is None:
+            farewell["undated"] = [self._undated[0], self._undated[1] + _RESTART_S + 1]
+        else:
+            error_ms += _RESTART_S * 1000
+            farewell["between"] = [after_ms - error_ms, after_ms + error_ms]
+        self.state["farewell"] = farewell
+        self.save()
+
     def clock_was_set(self, shift_s: int, now_s: int) -> None:
-        """Note by how much the records of this boot so far were misdated."""
-        if self._first_seq <= self.log.last_seq:
-            shifts = self.state["shifts"] + [[self._first_seq, self.log.last_seq, shift_s]]
+        """Note by how much the records since the power came on were misdated."""
+        first, error_s = self._undated
+        if first <= self.log.last_seq:
+            shifts = self.state["shifts"] + [[first, self.log.last_seq, shift_s, error_s]]
             self.state["shifts"] = shifts[-_MOST_SHIFTS:]
         self.state["time"] = now_s
         self.save()
@@ -70,7 +89,7 @@ class History:
 
     def acknowledge(self, through_seq: int) -> None:
         # Saving at every ack would wear the flash. After a power cut the gateway drops repeats.
-        checkpoint = through_seq // (SLOTS // 5) > self.state["acked"] // (SLOTS // 5)
+        checkpoint = through_seq // _ACKS_PER_SAVE > self.state["acked"] // _ACKS_PER_SAVE
         self.state["acked"] = through_seq
         if checkpoint:
             self.state["shifts"] = [run for run in self.state["shifts"] if run[1] > through_seq]
@@ -81,8 +100,8 @@ class History:
         return self.log.count_after(self.state["acked"])
 
     def _date(self, record: "Json") -> None:
-        for first, last, shift_s in self.state["shifts"]:
+        for first, last, shift_s, error_s in self.state["shifts"]:
             if first <= record["seq"] <= last:
                 record["t"] += shift_s
                 record["flags"] &= ~wire.APPROXIMATE_TIME
-                record["t_err"] = 2 + (last - record["seq"]) * record["dt"] // 10000
+                record["t_err"] = error_s + (last - record["seq"]) * record["dt"] // 10000

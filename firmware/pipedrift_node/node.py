@@ -23,7 +23,6 @@ _HEALTH_MS = 10 * 60000
 _FIRST_RESET_MS = 3600000
 _LATER_RESET_MS = 24 * 3600000
 _NO_LINK = "no link"
-_LONGEST_RESTART_MS = 10000
 _VAGUE_TIME_MS = 250000  # after a month offline
 
 
@@ -31,11 +30,13 @@ class Node:
     def __init__(self, board: "Board") -> None:
         self.board = board
         self.config = Config()
-        self.history = History()
+        self.history = History(board.reset_cause() == "power")
         installed = self.config.installed
         self.clock = Clock(board, max(self.history.state["time"], installed["time"]))
-        self._reset_cause = board.reset_cause()
-        self._resume(self.history.farewell)
+        farewell = self.history.farewell
+        self._reset_cause = farewell.get("reason", board.reset_cause())
+        if "between" in farewell:
+            self.clock.set(*farewell["between"])
         hardware = installed["hardware"]
         self._adc = board.open_adc(hardware)
         self.meter = None if hardware["meter"] == "none" else board.open_meter(hardware)
@@ -96,14 +97,7 @@ class Node:
         self.sampler.follow_clock(step_ms)
 
     def restart(self, reason: str) -> "NoReturn":
-        """Reset the board, and leave the next boot the reason and the time."""
-        farewell: Json = {"reason": reason}
-        error_ms = self.clock.error_ms()
-        if error_ms is not None:
-            now_ms = self.clock.boot_ms + self.clock.uptime_ms()
-            farewell["between"] = [now_ms - error_ms, now_ms + error_ms + _LONGEST_RESTART_MS]
-        self.history.state["farewell"] = farewell
-        self.history.save()
+        self.history.take_leave(reason, self.clock)
         self.board.reset()
 
     def health(self) -> "Json":
@@ -128,12 +122,6 @@ class Node:
             "refused_revision": self.config.refused_revision,
             "error": self.link.error,
         }
-
-    def _resume(self, farewell: "Json") -> None:
-        if farewell and self._reset_cause != "power":
-            self._reset_cause = farewell["reason"]
-            if "between" in farewell:
-                self.clock.set(*farewell["between"])
 
     def _restart_if_cut_off(self) -> None:
         # If a reset did not help, the fault is probably elsewhere.

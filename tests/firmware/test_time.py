@@ -103,15 +103,18 @@ def test_records_go_with_boot_and_uptime_while_no_time_is_known(board):
     assert not any("t" in record for record in sent)
 
 
-def test_the_time_survives_the_nodes_own_reset(stamped):
-    stamped.run(100)
+@pytest.mark.parametrize("was_set", [True, False])
+def test_the_time_survives_the_nodes_own_reset(stamped, was_set):
+    stamped.run(100 if was_set else 0)
     stamped.network.is_up = False
     stamped.run(4500)
     assert stamped.times_of("reset")
-    stamped.cut_power(600)
+    if was_set:
+        stamped.cut_power(600)
     stamped.network.is_up = True
-    stamped.run(100)
+    stamped.run(200)
     records = stamped.network.in_order()
+    assert len(records) > 75
     assert not any(record["flags"] for record in records)
     assert all(misdating(record) <= record["t_err"] + 3 for record in records)
 

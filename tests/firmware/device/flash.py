@@ -1,6 +1,6 @@
 """MicroPython: NOR flash in a file, under littlefs as an RP2 mounts it. Its power can be cut."""
 
-# ruff: noqa: PTH, SIM105
+# ruff: noqa: PTH102, PTH123, SIM105
 
 import array
 import os

@@ -1,6 +1,6 @@
 """MicroPython: the simulated node with its files on a Pico W's littlefs."""
 
-# ruff: noqa: PTH
+# ruff: noqa: PTH109, PTH123
 
 import os
 
