@@ -64,7 +64,7 @@ def main(plan_path: str, node_class: "type[ScriptedNode]" = ScriptedNode) -> Non
             startup.run(board, lambda _: node_class(board, plan))
         except Reset:
             print("reset")
-        gc.threshold(1024)  # as main.py
+        gc.threshold(1024)  # type: ignore[attr-defined]  # as main.py does
 
 
 def _resume_ms(plan: "Json") -> int:
