@@ -81,4 +81,5 @@ def _projection(row: Projection, currency: str) -> str:
     c = f"C {row.hazen_williams_c:.0f}"
     if not row.excess_kwh_per_year:
         return c
-    return f"{c}; a year's excess {_yearly(row.excess_kwh_per_year, row.excess_cost_per_year, currency)}"
+    excess = _yearly(row.excess_kwh_per_year, row.excess_cost_per_year, currency)
+    return f"{c}; a year's excess {excess}"

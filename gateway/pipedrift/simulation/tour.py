@@ -1,0 +1,194 @@
+"""The demo's simulated mains. Each shows one thing that pipedrift can tell, or cannot."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pipedrift.events import LoggedEvent
+from pipedrift.readings import Floats
+from pipedrift.simulation.history import (
+    DAY,
+    SimulatedMain,
+    Transducer,
+    constant,
+    daily_demand,
+    end_to_end,
+    on_and_off,
+    ramp,
+)
+from pipedrift.simulation.pipe import Pipe
+
+_SURVEYED = {
+    "pressure": "4 kPa",
+    "flow": "1 %",
+    "diameter": "0.3 %",
+    "length": "0.2 %",
+    "rise": "0.1 m",
+}
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    main: SimulatedMain
+    table: dict[str, Any]  # its [[segment]] in the site file
+    events: tuple[LoggedEvent, ...] = ()
+
+
+def exhibits(now: float) -> list[Exhibit]:
+    return [
+        _corroding(now),
+        _pigged(now),
+        _throttled(now),
+        _drifting_sensor(now),
+        _taps_too_close(),
+        *_long_main(now),
+    ]
+
+
+def _table(main: SimulatedMain, segment_id: str, name: str, **keys: object) -> dict[str, Any]:
+    return {
+        "id": segment_id,
+        "name": name,
+        "length": f"{main.pipe.length:g} m",
+        "diameter": f"{main.pipe.diameter * 1000:g} mm",
+        "rise": f"{main.pipe.rise:g} m",
+        **keys,
+        "accuracy": _SURVEYED,
+    }
+
+
+def _corroding(now: float) -> Exhibit:
+    main = SimulatedMain(
+        pipe=Pipe(3200, 0.3, rise=12.5),
+        flow=daily_demand(0.075),
+        roughness=ramp(1.35e-3, now, per_year=0.45e-3),
+        upstream=Transducer(zero=ramp(1800, now, per_year=1200), span_error=0.001),
+        downstream=Transducer(zero=constant(-900)),
+    )
+    table = _table(
+        main,
+        "corroding-iron",
+        "Corroding iron main",
+        node="north-station",
+        material="cast-iron",
+        installed=2019,
+        cleaning_price=38_000,
+        replacement_price=900_000,
+        alerts={"excess_cost_per_year": 11_000},
+    )
+    return Exhibit(main, table)
+
+
+def _pigged(now: float) -> Exhibit:
+    pigged = now - 75 * DAY
+
+    def slime(time: Floats) -> Floats:
+        age = np.where(time < pigged, time - (now - 380 * DAY), time - pigged)
+        return np.asarray(0.03e-3 + 0.9e-3 * (1 - np.exp(-age / (200 * DAY))))
+
+    main = SimulatedMain(
+        pipe=Pipe(2400, 0.25, rise=31),
+        flow=on_and_off(0.068, period=7200, share_on=0.5),
+        roughness=slime,
+        delivery_pressure=constant(60e3),
+        upstream=Transducer(zero=ramp(-1500, now, per_year=900)),
+    )
+    table = _table(
+        main,
+        "pigged-rising-main",
+        "Pigged rising main",
+        node="river-intake",
+        baseline_roughness="0.03 mm",
+        stays_full=True,
+        cleaning_price=3500,
+        alerts={"excess_cost_per_year": 7000},
+    )
+    return Exhibit(main, table, (LoggedEvent("cleaned", pigged, "Foam pig, two passes"),))
+
+
+def _throttled(now: float) -> Exhibit:
+    main = SimulatedMain(
+        pipe=Pipe(2800, 0.35, rise=-6),
+        flow=daily_demand(0.11),
+        roughness=constant(0.11e-3),
+        minor_loss=lambda time: np.where(time < now - 12 * DAY, 0.0, 24.0),
+        downstream=Transducer(zero=constant(2100)),
+    )
+    table = _table(
+        main,
+        "throttled-valve",
+        "Main with a throttled valve",
+        node="east-booster",
+        baseline_roughness="0.1 mm",
+        alerts={"excess_cost_per_year": 10_000},
+    )
+    return Exhibit(main, table)
+
+
+def _drifting_sensor(now: float) -> Exhibit:
+    main = SimulatedMain(
+        pipe=Pipe(4100, 0.28, rise=4),
+        flow=daily_demand(0.07),
+        roughness=constant(0.05e-3),
+        upstream=Transducer(zero=ramp(14e3, now, per_year=14e3)),
+    )
+    table = _table(
+        main,
+        "drifting-sensor",
+        "Healthy main with a drifting sensor",
+        node="west-station",
+        baseline_roughness="0.05 mm",
+        alerts={"excess_cost_per_year": 2000},
+    )
+    return Exhibit(main, table)
+
+
+def _taps_too_close() -> Exhibit:
+    main = SimulatedMain(
+        pipe=Pipe(6, 0.4),
+        flow=daily_demand(0.08, swing=0.2),
+        roughness=constant(0.3e-3),
+        upstream=Transducer(zero=constant(1300)),
+    )
+    table = _table(
+        main,
+        "taps-too-close",
+        "Taps too close to tell",
+        node="works-yard",
+        material="cast-iron",
+        alerts={"excess_cost_per_year": 500},
+    )
+    return Exhibit(main, table)
+
+
+def _long_main(now: float) -> list[Exhibit]:
+    """Six nodes with a tap each and one meter. The fourth stretch is the bad one."""
+    lengths, roughness_mm = (1900, 2100, 1700, 1500, 1800), (0.04, 0.035, 0.045, 0.45, 0.04)
+    line = end_to_end(
+        [
+            SimulatedMain(
+                pipe=Pipe(length, 0.5, rise=3),
+                flow=daily_demand(0.26),
+                roughness=constant(mm / 1000),
+                upstream=Transducer(zero=ramp(700 * (place - 2), now, per_year=100 * place)),
+            )
+            for place, (length, mm) in enumerate(zip(lengths, roughness_mm, strict=True))
+        ]
+    )
+    return [
+        Exhibit(
+            main,
+            _table(
+                main,
+                f"trunk-{above}{below}",
+                f"Trunk main {above.upper()}–{below.upper()}",
+                upstream=f"trunk-{above}.p1",
+                downstream=f"trunk-{below}.p1",
+                flow="trunk-a",
+                baseline_roughness="0.035 mm",
+                alerts={"excess_cost_per_year": 5000},
+            ),
+        )
+        for main, above, below in zip(line, "abcde", "bcdef", strict=True)
+    ]
