@@ -5,7 +5,7 @@ import time
 from typing import NamedTuple
 
 from pipedrift.analysis.result import DateEstimate, Estimate, OpenEstimate
-from pipedrift.analysis.wording import figure, rounded
+from pipedrift.analysis.wording import figure, in_us_units, rounded
 from pipedrift.site.model import Site
 from pipedrift.units import parse_quantity
 
@@ -98,6 +98,10 @@ class Display:
         """Return a figure from the site file, which is not to be rounded as a result is."""
         label, scale = self._units[quantity]
         return Figure(f"{float(f'{amount * scale:.5g}'):,.10g}", label)
+
+    def words(self, text: str | None) -> str:
+        """Return the analysis's own text, with its pressures in the site's unit."""
+        return in_us_units(text or "") if self._is_us else text or ""
 
     def temperature(self, celsius: float) -> Figure:
         if self._is_us:

@@ -34,7 +34,7 @@ def timeline(
     for alert in assessment.alerts:
         if alert.cleared:
             label = f"{alert.kind.capitalize()} alert"
-            text = f"{alert.summary} Cleared on {show.date(alert.cleared)}."
+            text = f"{show.words(alert.summary)} Cleared on {show.date(alert.cleared)}."
             entries.append(Entry(alert.raised, label, text))
     return sorted(entries, key=_by_time, reverse=True)
 
@@ -47,7 +47,7 @@ def milestones(forecast: list[ForecastPoint]) -> list[ForecastPoint]:
 
 
 def _step(step: Step, show: Display) -> Entry:
-    text = step.explanation
+    text = show.words(step.explanation)
     saving = show.figure(step.saving_per_year, "money")
     if saving := saving or show.figure(step.saving_kwh_per_year, "energy"):
         text += f" It saves {saving} a year."

@@ -12,10 +12,9 @@ from pipedrift.cli.options import DEFAULT_CONFIG
 from pipedrift.cli.pipe_options import OptionalConfig, PipeOptions
 from pipedrift.errors import UserError
 from pipedrift.files.logbook import logged_events
-from pipedrift.service.gateway import Gateway
+from pipedrift.service.stored import up_to_date
 from pipedrift.site.load import load_site
 from pipedrift.site.model import Site
-from pipedrift.storage.journal import FILE_NAME
 from pipedrift.web.cases import case_of, stored_case
 from pipedrift.web.report import fleet_report, main_report, segment_report
 
@@ -54,13 +53,7 @@ def report(
 
 def _from_gateway(site: Site, segment_id: str | None, main_id: str | None) -> str:
     chosen = site.choose_segment(segment_id or main_id) if segment_id or main_id else None
-    if not (site.storage.path / FILE_NAME).exists():
-        raise UserError(
-            f"there is no journal in {site.storage.path}: name files of readings, or "
-            "`pipedrift import` them"
-        )
-    with Gateway(site) as gateway:
-        gateway.monitor.catch_up()
+    with up_to_date(site) as gateway:
         if chosen is None:
             return fleet_report(gateway)
         if segment_id:

@@ -33,9 +33,16 @@ def grade_line_chart(review: MainReview, show: Display) -> Json | None:
                 | {"fillcolor": shade, "line": {"width": 0}, "layer": "below"}
             )
         labels.append(
-            {"x": (x0 + x1) / 2, "yref": "paper", "y": 1, "yanchor": "top", "showarrow": False}
+            {"x": (x0 + x1) / 2, "yref": "paper", "y": 0, "yanchor": "bottom", "showarrow": False}
             | {"text": f"<b>{number}</b>", "hovertext": as_text(stretch.title)}
         )
     traces = [band, measured, line("Clean", x, clean, GREY, "dash", 1.5)]
+    lowest = min(y for y in band["y"] + clean if y is not None)
     x_axis = axis("Distance from the first tap", distance, tickvals=x, tickformat=".3~r")
-    return chart(traces, x_axis, axis("Head", head), shapes=shapes, annotations=labels)
+    return chart(
+        traces,
+        x_axis,
+        axis("Head", head, autorangeoptions={"include": 1.12 * lowest}),
+        shapes=shapes,
+        annotations=labels,
+    )

@@ -23,7 +23,7 @@ def chart(traces: Sequence[Json], x: Json, y: Json, **layout: Any) -> Json:
     return {
         "data": [trace for trace in traces if any(y is not None for y in trace["y"])],
         "layout": {
-            "font": {"size": 12, "color": GREY},
+            "font": {"color": GREY},
             "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
             "showlegend": True,
             "legend": {

@@ -15,7 +15,8 @@ function drawCharts() {
     if (drawn.get(chart) === chart.dataset.figure) continue;
     drawn.set(chart, chart.dataset.figure);
     const { data, layout } = JSON.parse(chart.dataset.figure);
-    layout.font.family = getComputedStyle(chart).fontFamily;
+    const { fontFamily, fontSize } = getComputedStyle(chart);
+    Object.assign(layout.font, { family: fontFamily, size: parseFloat(fontSize) });
     Plotly.react(chart, data, layout, chartOptions);
   }
 }
