@@ -75,8 +75,9 @@ def test_a_historians_averages_of_a_cycling_pump(minutes, cycles):
     assert (found.events, found.alerts) == ([], [])
 
 
-def test_a_pump_that_never_fills_a_reading_is_unknown():
-    main = replace(PUMPED, flow=truth.on_and_off(cycles=13.1))
+@pytest.mark.parametrize("cycles", [13.1, 31])
+def test_a_pump_that_never_fills_a_reading_is_unknown(cycles):
+    main = replace(PUMPED, flow=truth.on_and_off(cycles=cycles))
     assert "shorter readings" in assessed(main, averaged(main, 60)).reason
 
 

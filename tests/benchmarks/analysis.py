@@ -24,14 +24,13 @@ def report(name, value, target, met):
 
 def report_errors(name, ours, formula, targets):
     worst, theirs = (100 * np.abs(found).max(axis=0) for found in (ours, formula))
-    return all(
-        [
-            report(f"{name}, {what}", f"{a:.1f} %; formula {b:.0f} %", f"{most} %", a <= most)
-            for what, a, b, most in zip(
-                ("roughness", "cost", "growth"), worst, theirs, targets, strict=False
-            )
-        ]
-    )
+    met = [
+        report(f"{name}, {what}", f"{a:.1f} %; formula {b:.0f} %", f"{most} %", a <= most)
+        for what, a, b, most in zip(
+            ("roughness", "cost", "growth"), worst, theirs, targets, strict=False
+        )
+    ]
+    return all(met)
 
 
 def accuracy(name, seeds, make, targets, damage=False):
@@ -120,12 +119,11 @@ def coverage(first, runs=400):
         )
     roughness, cost, growth = 100 * np.mean(held, axis=0)
     print(f"growth intervals that hold the truth: {growth:.1f} % of {runs}")
-    return all(
-        [
-            report(f"{name} intervals that hold the truth", f"{x:.1f} %", "92-99 %", 92 <= x <= 99)
-            for name, x in (("roughness", roughness), ("cost", cost))
-        ]
-    )
+    met = [
+        report(f"{name} intervals that hold the truth", f"{x:.1f} %", "92-99 %", 92 <= x <= 99)
+        for name, x in (("roughness", roughness), ("cost", cost))
+    ]
+    return all(met)
 
 
 def main(first):

@@ -1,5 +1,7 @@
 """The series that pages draw: the history, the two curves and the measured points."""
 
+from math import isfinite
+
 import numpy as np
 
 from pipedrift.analysis.days import RECENT_DAYS
@@ -55,8 +57,10 @@ def _numbers(column: Floats) -> list[object]:
 
 def _estimates(band: Floats) -> list[object]:
     """Return plain tables, which pydantic turns into estimates much faster than Python can."""
-    days = zip(np.isfinite(band).all(axis=0).tolist(), *band.tolist(), strict=True)
-    return [{"value": v, "low": low, "high": high} if ok else None for ok, v, low, high in days]
+    return [
+        {"value": value, "low": low, "high": high} if isfinite(value + low + high) else None
+        for value, low, high in band.T.tolist()
+    ]
 
 
 def measured_points(record: Record) -> list[MeasuredPoint]:

@@ -37,4 +37,6 @@ def partly_pumped(flow: Floats, at_rest: Mask, full_flow: float) -> Mask:
     # A run that is shorter than a reading makes a plateau too, but does not spill into the next.
     around = np.convolve(np.nan_to_num(flow), [1, 0, 1], "same")
     full = (flow > _PLATEAU * full_flow) & (around > 0.3 * full_flow)
-    return np.asarray(~at_rest & ~(full & (np.count_nonzero(full) >= _FEWEST_ON_PLATEAU)))
+    # With cycles shorter than a reading, none comes near rest and the highest is not full flow.
+    shown = np.count_nonzero(full) >= _FEWEST_ON_PLATEAU and np.nanmin(flow) < 0.4 * full_flow
+    return np.asarray(~at_rest & ~(full & shown))
