@@ -42,7 +42,8 @@ def test_usual_names(files, header):
 @pytest.mark.parametrize(
     "decoy",
     ["Flow setpoint (L/s)", "Max flow (L/s)", "Air Temp (°C)", "Motor temp (°C)", "P1 min (kPa)",
-     "Flow total (m3)", "Flags", "Duration (s)", "Run time (h)", "Filter dP (kPa)"],
+     "Flow total (m3)", "Flags", "Duration (s)", "Run time (h)", "Filter dP (kPa)",
+     "Valve dP (kPa)", "Total", "P1 speed", "Pump inlet pressure (bar)"],
 )  # fmt: skip
 def test_lookalike_columns_change_nothing(files, decoy):
     table = [[i + 1000 if i else decoy, *row] for i, row in enumerate(rows())]
@@ -128,6 +129,12 @@ def test_units_in_cells_may_change_from_row_to_row(files):
 )  # fmt: skip
 def test_other_forms_of_the_loss(files, name, field, value):
     assert getattr(files.read([["flow (L/s)", name], [70, 2]]), field).tolist() == [value]
+
+
+def test_a_named_form_of_the_loss_is_used_before_the_pressures(files):
+    table = [["Flow (L/s)", "P1 (kPa)", "P2 (kPa)", "PDT7 (kPa)"], [70, 9, 4, 2]]
+    readings = files.read(table, pressure_drop="PDT7")
+    assert (readings.upstream, readings.pressure_drop.tolist()) == (None, [2e3])
 
 
 def test_rows_of_bad_quality_are_left_out(files):

@@ -27,7 +27,7 @@ def test_long_form_with_units_and_other_tags(files):
     body = [[*row, units[row[0]], "Good"] for row in sorted(long_form(*units))]
     table = [["TagName", "DateTime", "Value", "Unit", "Quality"], *body]
     table += [["Pump", TIMES[0].isoformat(), "on", "", "Good"], [*body[0][:2], 0, "L/s", "Bad"]]
-    assert_is_the_record(files.read(table))
+    assert_is_the_record(files.read([*table, ["Total", "", 89_000]]))
 
 
 def test_long_form_with_mapped_tags(files):
@@ -105,7 +105,7 @@ def test_loggers_on_different_clocks_meet_at_the_slowest_ones_times(files):
         logger("Pressure (Pa)", range(7, 9000, 60), lambda t: 5e5 + t),
         logger("Pressure (Pa)", range(41, 9000, 300), lambda t: 4e5 - t),
         upstream_pressure="b.csv=Pressure",
-        downstream_pressure="c=Pressure",
+        downstream_pressure="c*=Pressure",
     )
     seconds = np.arange(100, 9000, 900)
     assert (readings.time - T0).tolist() == seconds.tolist()

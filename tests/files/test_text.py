@@ -84,7 +84,7 @@ def test_a_second_table_with_other_columns_is_refused(files, second):
     assert "starts in row 21" in files.refusal([*rows()[:20], second, *rows()[20:]])
 
 
-@pytest.mark.parametrize("last", [["Total", 60, 14], ["Average", 20, 4.7], ["", 60, 14]])
+@pytest.mark.parametrize("last", [["Total", 60, 14], ["Average", 20, 4.7], ["", 60, 14], ["```"]])
 def test_a_field_test_leaves_out_its_totals(files, last):
     table = [["run", "flow (L/s)", "dp (kPa)"], [1, 10, 1], [2, 20, 4], [3, 30, 9], last]
     readings = files.read(table)
@@ -96,6 +96,12 @@ def test_cells_shifted_by_an_unquoted_comma_are_refused(files):
     table = rows()
     table[7][1] = "1,206.25"
     assert "row 8 has more cells than the header" in files.refusal(table)
+
+
+def test_a_stray_nul_is_harmless(files):
+    assert_is_the_record(
+        files.read([[*row, "a\0" if i == 1 else ""] for i, row in enumerate(rows())])
+    )
 
 
 def test_a_stray_quote_does_not_swallow_rows(files):

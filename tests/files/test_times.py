@@ -103,6 +103,7 @@ def test_one_late_date_settles_the_order(files):
         (["0", "60", "120"], "time=none"),
         (["2025-01-01T10:00Z", "2025-01-01 11:00"], "--timezone"),
         (["2025-01-01 10:00 CST"], "which zone CST"),
+        (["45700", "45701", "45702", *(f"2025-03-0{day}" for day in "1234")], "all one way"),
         (["2025-01-01"] * 5, "time=none"),
     ],
 )

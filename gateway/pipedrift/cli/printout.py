@@ -1,5 +1,6 @@
 """An assessment as text: the verdict first, then what stands behind it."""
 
+import re
 import textwrap
 from collections.abc import Iterator
 from datetime import datetime
@@ -22,13 +23,21 @@ def printout(result: Assessment, segment: Segment, site: Site) -> str:
     title = f"{segment.title}: {result.headline}" + " (simulated data)" * site.simulated
     rows = [*_advice(result), *_figures(result, site), *_history(result, site)]
     rows += _basis(result, segment, site)
-    lines = [title, "", textwrap.fill(verdict(result, site.units), _WIDTH), ""]
+    lines = [title, "", _wrap(verdict(result, site.units)), ""]
     for (above, _), (label, text) in zip([("", ""), *rows], rows, strict=False):
-        margin = f"{'' if label == above else label:<13}"
-        lines.append(textwrap.fill(text, _WIDTH, initial_indent=margin, subsequent_indent=" " * 13))
+        lines.append(_wrap(text, margin=f"{'' if label == above else label:<13}"))
     if result.roughness_mm:
         lines += ["", "Ranges in brackets are 95 % intervals. --json gives every figure."]
     return "\n".join(lines)
+
+
+def _wrap(text: str, margin: str = "") -> str:
+    held = re.sub(r"(?<=\d) (?=%|mm|kWh)", "\xa0", text)  # keeps a number with its unit
+    indent = " " * len(margin)
+    lines = textwrap.fill(
+        held, _WIDTH, initial_indent=margin, subsequent_indent=indent, break_on_hyphens=False
+    )
+    return lines.replace("\xa0", " ")
 
 
 def _advice(result: Assessment) -> _Rows:

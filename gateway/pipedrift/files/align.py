@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipedrift.errors import UserError
+from pipedrift.files.names import LOSSES
 from pipedrift.files.series import Series
 from pipedrift.files.totals import flow_from_total
 from pipedrift.readings import Floats
@@ -13,8 +14,6 @@ from pipedrift_core import wire
 
 Values = dict[str, Floats]
 _Aligned = tuple[Floats, Values, NDArray[np.bool_]]  # the last marks unsteady times
-
-LOSSES = (("upstream_pressure", "downstream_pressure"), ("pressure_drop",), ("head_loss",))
 
 _SUDDEN_SHARE_OF_FLOW = 0.05
 _UNSTEADY_SHARE_OF_RANGE = 0.25

@@ -13,8 +13,9 @@ from pipedrift.errors import UserError
 from pipedrift.files.cells import Cells
 from pipedrift.files.headings import Heading
 from pipedrift.files.layout import Layout, find_layout
+from pipedrift.files.names import EXTRAS
 from pipedrift.files.numbers import MarkHints, marks_shown
-from pipedrift.files.roles import EXTRAS, Roles
+from pipedrift.files.roles import Roles
 from pipedrift.files.sheet import HEAD_ROWS, MOST_COLUMNS, Place, Row, Sheet
 from pipedrift.files.tables import Collector, Table
 from pipedrift.files.times import read_times, stated_zone
@@ -59,8 +60,6 @@ def read_sheet(
         return Contents(sheet.place)
     collector = Collector(sheet, layout, roles)
     tables = collector.collect(progress)
-    if tables and not collector.rows_read:
-        raise UserError(f"{sheet.place} has a header but no readings below it")
     reader = _TableReader(
         sheet.place,
         columns,
@@ -118,7 +117,7 @@ class _TableReader:
         if not table.clock:
             self.lines.append(("time", "none, so the rows are one field test"))
             values = self._values(table, self._good_rows(table))
-            return Block(self.place, None, self._without_sums(values))
+            return Block(self.place, None, self._only_readings(values))
         times = read_times(table.clock, self.columns.date_order, self.hints, self.zone)
         self.lines.append(("time", times.description))
         self.lines += [("left out", text) for text in times.left_out]
@@ -151,10 +150,12 @@ class _TableReader:
                 good[bad] = False
         return good
 
-    def _without_sums(self, values: dict[str, Floats]) -> dict[str, Floats]:
-        """Leave out a last row that adds up the others, though no word says so."""
+    def _only_readings(self, values: dict[str, Floats]) -> dict[str, Floats]:
+        """Leave out remarks, and a last row that adds up the others though no word says so."""
+        filled = np.any([np.isfinite(si) for si in values.values()], axis=0)
+        values = {role: si[filled] for role, si in values.items()}
         sums = [np.isclose(si[-1], np.nansum(si[:-1]), 1e-3, 0) for si in values.values()]
-        if sum(sums) < 2 or len(next(iter(values.values()))) < 4:
+        if sum(sums) < 2 or filled.sum() < 4:
             return values
         self.lines.append(("left out", "the last row, which is the sum of the others"))
         return {role: si[:-1] for role, si in values.items()}

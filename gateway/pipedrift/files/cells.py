@@ -13,11 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipedrift.errors import UserError
+from pipedrift.readings import Floats
 
 Integers = NDArray[np.int64]
 
+_MOST_GARBLED = 0.2
 _MOST_SHAPES = 5000
-_LONGEST_SHAPE = 80
+LONGEST_CELL = 80
 _DIGITS = b"0123456789"
 _TO_SHAPE = bytes.maketrans(_DIGITS, b"0" * 10)
 _NOT_DIGITS = bytes(set(range(256)) - set(_DIGITS))
@@ -60,11 +62,7 @@ class Group:
 
     def text(self, index: int = 0) -> str:
         digits = iter(self.digits[index].tobytes().decode())
-        return "".join(next(digits) if c == "0" else c for c in self.shape[:_LONGEST_SHAPE]).strip()
-
-    @property
-    def is_overlong(self) -> bool:
-        return len(self.shape) > _LONGEST_SHAPE
+        return "".join(next(digits) if c == "0" else c for c in self.shape[:LONGEST_CELL]).strip()
 
 
 class Cells:
@@ -104,6 +102,18 @@ class Cells:
                 parts[:] = [Group(shape, positions, np.concatenate([p.digits for p in parts]))]
             yield parts[0]
 
+    def with_digits(self) -> NDArray[np.bool_]:
+        found = np.zeros(self._length, bool)
+        for group in self.groups():
+            found[group.positions] = "0" in group.shape
+        return found
+
+    def garbled(self, parsed: Floats) -> NDArray[np.intp]:
+        """Return the cells with digits but no value, if there are too many to pass over."""
+        with_digits = self.with_digits()
+        failed = np.flatnonzero(with_digits & np.isnan(parsed))
+        return failed if len(failed) > max(2, _MOST_GARBLED * with_digits.sum()) else failed[:0]
+
     def quote(self, position: int) -> str:
         """Return '"Bad" in row 7', for a message."""
         group = next(group for group in self.groups() if position in group.positions)
@@ -118,4 +128,4 @@ class Cells:
 
 def printable(text: str) -> str:
     """Return a file's text on one short line, with nothing that a terminal would act on."""
-    return "".join(c if c.isprintable() else " " for c in text[:_LONGEST_SHAPE])
+    return "".join(c if c.isprintable() else " " for c in text[:LONGEST_CELL])

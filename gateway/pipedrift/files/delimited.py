@@ -34,7 +34,7 @@ def open_delimited(
     head = raw.decode(encoding, errors="replace")
     if not head.strip():
         raise UserError(f"{place} is empty")
-    if "\0" in head[:1000] or (size > _HEAD_BYTES and not re.search("[\r\n]", head)):
+    if head[:1000].count("\0") > 2 or (size > _HEAD_BYTES and not re.search("[\r\n]", head)):
         raise UserError(f"{place} is not a table of text: save it as CSV or xlsx")
     if stated := _SEPARATOR_LINE.match(head):
         separator = stated[1]

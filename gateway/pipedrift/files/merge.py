@@ -9,7 +9,7 @@ from pipedrift.errors import UserError
 from pipedrift.files.align import Values, align, loss_among
 from pipedrift.files.blocks import Block
 from pipedrift.files.dates import DAY
-from pipedrift.files.roles import EXTRAS
+from pipedrift.files.names import EXTRAS
 from pipedrift.files.series import Series
 from pipedrift.readings import Floats
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipedrift.errors import UserError
-from pipedrift.files.cells import Cells, Group, shape_of
+from pipedrift.files.cells import LONGEST_CELL, Cells, Group, shape_of
 from pipedrift.readings import Floats
 from pipedrift.units import Conversion
 
@@ -46,7 +46,7 @@ class _Form(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def _form(shape: str) -> _Form | None:
-    if len(shape) > 80 or not (parts := _NUMBER.fullmatch(shape)):
+    if len(shape) > LONGEST_CELL or not (parts := _NUMBER.fullmatch(shape)):
         return None
     marks = {mark for mark, body in _BODY_WITH.items() if body.fullmatch(parts["body"])}
     if parts["exponent"]:

@@ -11,12 +11,13 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from pipedrift.errors import UserError
-from pipedrift.files.align import LOSSES, loss_among
+from pipedrift.files.align import loss_among
 from pipedrift.files.blocks import Block, Contents, list_names, read_sheet
 from pipedrift.files.delimited import open_delimited
 from pipedrift.files.export import FIELDS
 from pipedrift.files.layout import rate_header
 from pipedrift.files.merge import merge
+from pipedrift.files.names import LOSSES
 from pipedrift.files.roles import Roles
 from pipedrift.files.sheet import MOST_BYTES, Place, Sheet
 from pipedrift.readings import Readings

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import PurePath
 
 Row = list[str]
@@ -27,8 +28,11 @@ class Place:
         return self.sheet or self.path.name
 
     def is_called(self, name: str) -> bool:
-        names = (str(self.path), self.path.name, self.path.stem, self.sheet)
-        return name.strip().casefold() in (own.casefold() for own in names if own)
+        names = (str(self.path), self.path.name, self.path.stem, self.sheet or "")
+        wanted = name.strip().casefold()
+        return any(
+            own == wanted or fnmatchcase(own, wanted) for own in map(str.casefold, names) if own
+        )
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from pipedrift.files.cells import Cells, Group, Integers, shape_of
+from pipedrift.files.cells import LONGEST_CELL, Cells, Group, Integers, shape_of
 from pipedrift.files.dates import DAY, days_of, find_order
 from pipedrift.files.numbers import MarkHints, is_number, parse_numbers
 from pipedrift.readings import Floats
@@ -51,7 +51,9 @@ class Stamps:
 
 @lru_cache(maxsize=4096)
 def _parts(shape: str) -> re.Match[str] | None:
-    matches = (pattern.fullmatch(shape) for pattern in _PATTERNS) if len(shape) < 80 else ()
+    matches = (
+        (pattern.fullmatch(shape) for pattern in _PATTERNS) if len(shape) <= LONGEST_CELL else ()
+    )
     return next(filter(None, matches), None)
 
 

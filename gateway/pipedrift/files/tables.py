@@ -10,7 +10,8 @@ from pipedrift.files.body import Chunk, is_totals, read_body
 from pipedrift.files.cells import Cells
 from pipedrift.files.headings import Heading, join_headings
 from pipedrift.files.layout import Layout
-from pipedrift.files.roles import KINDS, Roles
+from pipedrift.files.names import KINDS
+from pipedrift.files.roles import Roles
 from pipedrift.files.sheet import Sheet
 from pipedrift.files.stamps import is_date
 
@@ -70,6 +71,8 @@ class Collector:
             self.rows_read += len(chunk.rows)
             show_progress(self._sheet.share_read())
             yield chunk
+        if not self.rows_read:
+            raise UserError(f"{self._sheet.place} has a header but no readings below it")
 
     def _wide(self) -> list[Table]:
         by_clock: dict[tuple[int, ...], dict[str, Column]] = defaultdict(dict)
@@ -97,7 +100,9 @@ class Collector:
                 raise UserError(f"{self._sheet.place} has over {_MOST_TAGS:,} tags: export fewer")
         self.names = list({tag.text: tag for tag, _ in found.values() if tag.text}.values())
         chosen = {self.names[index].text for index in self._roles.choose(self.names).values()}
-        return [table for tag, table in found.values() if table and tag.text in chosen]
+        tables = [table for tag, table in found.values() if table and tag.text in chosen]
+        # A row of totals looks like a tag called "Total" that has no times.
+        return [table for table in tables if table.columns[0].cells.with_digits().any()]
 
     def _table_of_tag(self, tag: Heading, value: int) -> Table | None:
         role, _ = self._roles.of(tag) or ("", 0)

@@ -45,6 +45,11 @@ def read_times(
 ) -> Times:
     stamps, cells = _combine(clock, order, hints)
     zone = stated_zone(" ".join(column.heading.text for column in clock.values())) or zone
+    if len(garbled := cells.garbled(stamps.wall)):
+        raise UserError(
+            f"{cells.label}: cannot read the time of {len(garbled):,} rows, such as"
+            f" {cells.quote(garbled[0])}. Write them all one way, like 2026-03-14 09:30"
+        )
     left_out = []
     if len(unreadable := np.flatnonzero(np.isnan(stamps.wall))):
         left_out.append(f"{len(unreadable):,} with no time, such as {cells.quote(unreadable[0])}")

@@ -8,14 +8,13 @@ from numpy.typing import NDArray
 
 from pipedrift.errors import UserError
 from pipedrift.files.cells import printable
+from pipedrift.files.names import KINDS
 from pipedrift.files.numbers import MarkHints, parse_numbers
-from pipedrift.files.roles import KINDS
 from pipedrift.files.tables import Column
 from pipedrift.readings import Floats
 from pipedrift.units import Conversion, Kind, WhichGallonError, conversion, example_unit, is_unit
 
 _BAD_QUALITY = re.compile(r"(?i)bad|uncertain|questionable|invalid|suspect|fail|timeout")
-_MOST_GARBLED = 0.2
 
 
 @dataclass(frozen=True)
@@ -68,14 +67,10 @@ class _Units:
 def read_values(role: str, column: Column, given_unit: str | None, hints: MarkHints) -> Values:
     units = _Units(role, column, given_unit)
     si = parse_numbers(column.cells, hints, units)
-    # A word is a gap, but many cells with digits that make no number mean a misunderstanding.
-    with_digits = [group.positions for group in column.cells.groups() if "0" in group.shape]
-    positions = np.concatenate(with_digits) if with_digits else np.empty(0, int)
-    garbled = positions[np.isnan(si[positions])]
-    if len(garbled) > max(2, _MOST_GARBLED * len(positions)):
+    if len(garbled := column.cells.garbled(si)):
         raise UserError(
             f"{column.cells.label}: {len(garbled):,} cells are not numbers in a unit of"
-            f" {KINDS[role]}, such as {column.cells.quote(garbled.min())}."
+            f" {KINDS[role]}, such as {column.cells.quote(garbled[0])}."
             f" Mend them, or choose another column with --column {role}=NAME"
         )
     return Values(si, list(units.used))
