@@ -20,9 +20,10 @@ def check_shape(payload: bytes) -> None:
     """Raise ValueError if a message is too long or too deep, without parsing it."""
     if len(payload) > MAX_PACKET_BYTES:
         raise ValueError(f"longer than {MAX_PACKET_BYTES} bytes")
-    if payload.count(b"[") + payload.count(b"{") <= MOST_LEVELS:
+    unescaped = _ESCAPE.sub(b"", payload) if b"\\" in payload else payload
+    structure = unescaped.translate(_AS_SQUARE, _NOT_STRUCTURE)
+    if structure.count(b"[") <= MOST_LEVELS:
         return
-    structure = _ESCAPE.sub(b"", payload).translate(_AS_SQUARE, _NOT_STRUCTURE)
     brackets = b"".join(structure.replace(b'""', b"").split(b'"')[::2])  # those outside strings
     for _ in range(MOST_LEVELS):
         brackets = brackets.replace(b"[]", b"")

@@ -25,6 +25,8 @@ from pipedrift_core import wire
 
 COUNTS = ("messages", "records", "repeats", "set_aside", "stranger_messages", "over_rate")
 
+_BUSY_MESSAGES = 20  # in one batch
+_BUSY_S = 1.0
 _MOST_AHEAD_S = 2 * DAY_S
 _MOST_AHEAD_SIMULATED_S = 366 * DAY_S  # simulated clocks run fast
 
@@ -43,8 +45,13 @@ class Receiver:
         self._journal = journal
         self._site = site
         self._condition = condition
+        self._busy_until = 0.0
         self._rate = RateLimit()
         self._throttle = Throttle()
+
+    def is_busy(self) -> bool:
+        """Tell whether messages are flooding in, so that other work should make way."""
+        return time.monotonic() < self._busy_until
 
     def topics(self) -> set[str]:
         site = self._site()
@@ -58,6 +65,8 @@ class Receiver:
 
     def receive(self, messages: Sequence[Incoming]) -> list[tuple[str, bytes]]:
         """Store the messages, and return the topics and payloads of the acks that they earn."""
+        if len(messages) >= _BUSY_MESSAGES:
+            self._busy_until = time.monotonic() + _BUSY_S
         batch = Batch(time.time())
         for message in messages:
             self._sort(message, batch)

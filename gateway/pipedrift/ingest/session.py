@@ -79,8 +79,8 @@ class Session:
                 select.select([link], [link] if self._client.want_write() else [], [], _POLL_S)
             started = time.monotonic()
             batch = self._read()
-            for topic, payload in self._receiver.receive(batch) if batch else ():
-                self._client.publish(topic, payload)
+            if batch:
+                self._send_acks(link, self._receiver.receive(batch))
             if self._client.is_connected():
                 self._follow_site()
                 self._send_outbox()
@@ -102,6 +102,12 @@ class Session:
                 break
             size += len(batch[-1].payload) + len(batch[-1].topic)
         return batch
+
+    def _send_acks(self, link: socket.socket, acks: list[tuple[str, bytes]]) -> None:
+        _cork(link, True)
+        for topic, payload in acks:
+            _check(self._client.publish(topic, payload).rc)
+        _cork(link, False)
 
     def _follow_site(self) -> None:
         if self.site_changed:
@@ -156,6 +162,12 @@ class Session:
             self._inbox.append(
                 Incoming(message.topic, bytes(message.payload), bool(message.retain))
             )
+
+
+def _cork(link: socket.socket, holding: bool) -> None:
+    """Hold writes back, where the system can, so that they leave in a few full packets."""
+    if hasattr(socket, "TCP_CORK"):
+        link.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, holding)
 
 
 def _check(code: Any) -> None:

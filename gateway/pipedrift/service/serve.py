@@ -1,5 +1,6 @@
 """Starting and stopping the whole gateway."""
 
+import gc
 import logging
 import signal
 import sys
@@ -81,6 +82,7 @@ def serve(site_file: Path) -> None:
     for number in filter(None, (signal.SIGTERM, signal.SIGINT, hang_up)):
         signal.signal(number, lambda number, _: signals.append(number))
     with serving(site_file) as service:
+        gc.freeze()  # or every full collection walks all the libraries, and a whole fleet's site
         _log.info("dashboard at %s", service.url)
         _log.info("broker at %s", ", ".join(map(str, service.broker.servers)))
         while True:
