@@ -1,5 +1,6 @@
 """Real assessments, as they reach the alerts."""
 
+import re
 import time
 from contextlib import closing
 from dataclasses import replace
@@ -7,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pipedrift.simulation.history import Transducer
 from tests.support.alerting import Desk
 from tests.support.journal import DAY, START
 from tests.support.live import CLEAN, ROUGH, measure, monitoring, segment, site_of
@@ -84,6 +86,16 @@ def test_an_alert_that_a_corrected_site_file_undoes_is_withdrawn(run, tmp_path):
     run.monitor.catch_up()
     assert len(run.notices()) == 2
     assert run.last_body.startswith("Withdrawn")
+
+
+def test_a_us_site_is_told_in_its_own_units(run, tmp_path):
+    run.monitor.reload(site_of(tmp_path, segment("a"), units="us"))
+    drifting = Transducer(zero=lambda t: 600 * np.maximum((t - START) / DAY - 10, 0))
+    run.feed(replace(ROUGH, upstream=drifting), 0, 40)
+    alerts = {alert.kind: alert for alert in run.monitor.alerts.list(open_only=True)}
+    assert " psi (" in alerts["sensor"].figure
+    assert "millifeet" in alerts["cost"].standing
+    assert not re.search(r"kPa|\bmm\b", "".join(a.model_dump_json() for a in alerts.values()))
 
 
 def test_a_removed_segment_leaves_no_row_and_no_open_alert(run, tmp_path):

@@ -44,11 +44,11 @@ class Fleet:
         self.cpu += TURN_S
         self.waits[name] = self.now - self._touched.pop(name)
 
-    def run(self, seconds):
+    def run(self, seconds, is_flooded=False):
         """Return the share of a core that was used."""
         end, cpu = self.now + seconds, self.cpu
         while self.now < end:
-            if not self._pacer.step():
+            if not self._pacer.step(is_flooded):
                 self.now += 0.25
         return (self.cpu - cpu) / seconds
 
@@ -75,6 +75,13 @@ def test_an_edit_to_a_whole_fleet_is_paced_and_a_backlog_goes_ahead_of_it(monkey
     fleet.run(1.5)
     assert {"9999", "9998"} <= fleet.waits.keys()
     assert "9997" not in fleet.waits
+
+
+def test_even_backlogs_make_way_for_a_flood_of_messages(monkeypatch):
+    fleet = Fleet(1000, monkeypatch)
+    fleet.touch_all(Priority.BACKLOG)
+    assert 0.05 < fleet.run(30, is_flooded=True) <= 0.1
+    assert fleet.run(30) > 0.9
 
 
 @pytest.mark.parametrize(("priority", "first"), [(Priority.BACKLOG, "b"), (Priority.EDIT, "a")])

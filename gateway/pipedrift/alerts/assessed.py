@@ -7,6 +7,7 @@ from pipedrift.alerts.model import Ending, Finding
 from pipedrift.alerts.tracker import Key, Tracker
 from pipedrift.analysis.result import Alert, Assessment
 from pipedrift.analysis.verdict import verdict
+from pipedrift.analysis.wording import in_us_units
 from pipedrift.site.model import Site
 
 _HEADLINES = {
@@ -66,6 +67,7 @@ def _standing(assessment: Assessment, site: Site) -> str:
 def _finding(site: Site, assessment: Assessment, alert: Alert, follows: datetime | None) -> Finding:
     segment = site.segments_by_id[assessment.segment]
     is_capacity = alert.kind == "cost" and segment.gravity
+    in_site_units = in_us_units if site.units == "us" else str
     return Finding(
         kind=alert.kind,
         topic=_topic(alert),
@@ -73,10 +75,10 @@ def _finding(site: Site, assessment: Assessment, alert: Alert, follows: datetime
         segments=[segment.id],
         raised=alert.raised,
         title=f"{segment.title}: {'lost capacity' if is_capacity else _HEADLINES[alert.kind]}",
-        figure=alert.summary,
+        figure=in_site_units(alert.summary),
         standing=None if alert.kind == "sensor" else _standing(assessment, site),
-        cause=alert.cause,
-        next_step=alert.next_step,
+        cause=in_site_units(alert.cause),
+        next_step=in_site_units(alert.next_step),
         path=f"/segments/{segment.id}",
         follows=follows,
     )

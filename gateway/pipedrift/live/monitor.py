@@ -66,14 +66,20 @@ class Monitor:
                 assessor.save_cursor()
 
     @contextmanager
-    def running(self, troubles: Troubles, publish: Publish, archive: Archive) -> Iterator[None]:
-        """Assess, watch and deliver on threads of its own."""
+    def running(
+        self,
+        troubles: Troubles,
+        publish: Publish,
+        archive: Archive,
+        is_busy: Callable[[], bool] = lambda: False,
+    ) -> Iterator[None]:
+        """Assess, watch and deliver on threads of its own, making way while ingest is busy."""
         self._topic = mqtt_destination(publish)
         self.reload(self._site)
         watch = Watch(self._alerts, self._courier, self._journal.nodes.last_contacts)
         with closing(Lease(self._journal.folder)) as lease, Workers() as workers:
             steps: dict[Condition, Callable[[], float]] = {
-                self._assessing: partial(self._assess, lease),
+                self._assessing: partial(self._assess, lease, is_busy),
                 Condition("alerting"): partial(self._watch, watch, troubles),
                 Condition("delivering notices"): self._deliver,
                 Condition("archiving estimates"): partial(self._archive, archive),
@@ -111,7 +117,7 @@ class Monitor:
         if segment_id in self._site.segments_by_id:
             self._viewed.add(segment_id)
 
-    def _assess(self, lease: Lease) -> float:
+    def _assess(self, lease: Lease, is_busy: Callable[[], bool]) -> float:
         if not lease.acquire():  # a report is being written
             return _IDLE_S
         pacer = self._pacer = self._pacer or Pacer(self._new_assessor())
@@ -120,7 +126,7 @@ class Monitor:
                 pacer.assessor.adopt(self._site)
             while self._viewed:
                 pacer.assessor.queue.promote(self._viewed.pop(), Priority.VIEWED)
-            return 0.0 if pacer.step() else _IDLE_S
+            return 0.0 if pacer.step(is_busy()) else _IDLE_S
         except Exception:
             self._pacer = None
             raise

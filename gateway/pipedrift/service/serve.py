@@ -68,7 +68,10 @@ def serving(site_file: Path) -> Iterator[Service]:
         workers.repeat(reloader.step, reloader.condition)
         stack.enter_context(
             gateway.monitor.running(
-                troubles=gateway.troubles, publish=link.publish, archive=archiver.write
+                troubles=gateway.troubles,
+                publish=link.publish,
+                archive=archiver.write,
+                is_busy=gateway.receiver.is_busy,
             )
         )
         stack.enter_context(serving_http(gateway, listener))
