@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Self
 
+from pipedrift.errors import UserError
 from pipedrift.health import Condition
 
 _RETRY_S = 5.0
@@ -33,9 +34,10 @@ class Workers:
                 try:
                     delay = step()
                 except Exception as error:  # noqa: BLE001  (a thread must not die unnoticed)
-                    if on_failure.problem is None:
+                    is_foreseen = isinstance(error, UserError)
+                    if on_failure.problem is None and not is_foreseen:
                         _log.exception("%s failed, and will be tried again", on_failure.name)
-                    on_failure.fail(f"{type(error).__name__}: {error}")
+                    on_failure.fail(str(error) if is_foreseen else repr(error))
                     delay = _RETRY_S
 
         self.start(on_failure.name, run)

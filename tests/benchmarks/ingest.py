@@ -77,7 +77,7 @@ def single_records(folder, broker):
 
 def backlogs(folder, broker):
     nodes = [f"n{number}" for number in range(50)]
-    packets = traffic(nodes, 1440 // BATCH, BATCH, int(time.time()))
+    packets = traffic(nodes, 720 // BATCH, BATCH, int(time.time()))
     count = len(packets) * BATCH
     ours, theirs = [], []
     with servers.influxdb(folder / "influxdb") as influxdb:

@@ -61,6 +61,14 @@ def test_a_point_carries_raw_values_and_the_devices_own(journal, feed, ask):
     assert {"fieldKey": "flow", "fieldType": "float"} in ask("SHOW FIELD KEYS")
 
 
+def test_numbers_of_any_size_arrive_exactly(journal, feed, ask):
+    flows = [1 / 3, -2.5e-7, 1e-5, 5e-324, 1e16, 9.9e29, 10**20]
+    add_records(journal, "a", [record(seq, q=flow) for seq, flow in enumerate(flows)])
+    add_records(journal, "a", [{"seq": 9, "t": START + 540, "dt": 60}])
+    drain(feed)
+    assert [row["flow"] and float(row["flow"]) for row in ask()] == [*flows, None]
+
+
 def test_records_with_one_time_are_each_there_once_however_often_replayed(
     journal, feed, ask, server, bucket
 ):
