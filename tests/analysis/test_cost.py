@@ -165,6 +165,13 @@ def test_the_forecast_stands_beside_nguyens_model(outlook):
     )
 
 
+def test_shevelevs_formula_takes_the_mains_age():
+    keys = {"pipe_kind": "steel", "installed": 2015}
+    new, aged = (assessed(PUMPED, corrosivity_mg_per_cm2=c, **keys).equivalents for c in (0, 0.01))
+    rise = 0.8 * 0.01 * (1 - np.exp(-1.057)) / (1 - np.exp(-1.2))
+    assert aged.shevelev_friction_factor - new.shevelev_friction_factor == pytest.approx(rise, 0.01)
+
+
 def test_equivalent_c_and_n_lose_the_same_head():
     found = assessed(PUMPED)
     gradient = loss_at(0.08, 1e-3) / 9802 / 2000

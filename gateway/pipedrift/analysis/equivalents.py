@@ -7,7 +7,7 @@ from pipedrift.analysis.hydraulics import ROUGHEST
 from pipedrift.analysis.papers import foster, kotowski, nguyen
 from pipedrift.analysis.record import Record
 from pipedrift.analysis.result import Equivalents, Estimate, Reference
-from pipedrift.analysis.wording import around, day_of, estimate
+from pipedrift.analysis.wording import around, estimate
 from pipedrift.readings import Floats
 from pipedrift_core import colebrook, darcy
 
@@ -23,6 +23,13 @@ def _velocity(record: Record) -> float:
 def _factors(record: Record) -> Floats:
     level = record.level
     return level.at[-1].factor(level.roughness[:, -1] / record.segment.diameter)
+
+
+def _age(record: Record) -> float | None:
+    """Return the years from the middle of the year of laying to the end of the record."""
+    if record.segment.installed is None or not record.days.timed:
+        return None
+    return max(1970 + float(record.days.number[-1]) / 365.25 - record.segment.installed - 0.5, 0.0)
 
 
 def hazen_williams_c(record: Record, friction_factor: float) -> float:
@@ -59,7 +66,8 @@ def equivalents(record: Record, growth: Floats | None) -> Equivalents:
         pipe = float(at.flow), segment.length, segment.diameter
         vallentine = _ordered(heads / foster.vallentine_head_loss(*pipe))
         within = bool(heads[1] <= foster.installed_head_loss(*pipe)[1])
-    steel = segment.ageing_kind == "steel"
+    age, corrosivity = _age(record) or 0.0, segment.corrosivity_mg_per_cm2
+    shevelev = nguyen.shevelev(_velocity(record), segment.diameter, age, corrosivity)
     return Equivalents(
         hazen_williams_c=_ordered([hazen_williams_c(record, factor) for factor in factors]),
         manning_n=_ordered([kotowski.manning_n(factor, segment.diameter) for factor in factors]),
@@ -70,9 +78,7 @@ def equivalents(record: Record, growth: Floats | None) -> Equivalents:
         within_installed_allowance=within,
         kamerstein_group=group.number if group else None,
         model_hazen_williams_c=modelled_wall(record, rate, 0.0)[0],
-        shevelev_friction_factor=(
-            nguyen.shevelev(_velocity(record), segment.diameter) if steel else None
-        ),
+        shevelev_friction_factor=shevelev if segment.ageing_kind == "steel" else None,
     )
 
 
@@ -99,13 +105,12 @@ def modelled_wall(record: Record, rate: float, ahead: float) -> tuple[float | No
     segment = record.segment
     stated = nguyen.WATER_GROUPS[segment.water_group - 1] if segment.water_group else None
     group = stated or nguyen.water_group(rate * segment.diameter * 1e3)
-    if not (group and segment.ageing_kind and segment.installed and record.days.timed):
+    age = _age(record)
+    if not (group and segment.ageing_kind) or age is None:
         return None, None
-    today = day_of(record.days.number[-1])
-    age = today.year + today.timetuple().tm_yday / 365 - (segment.installed + 0.5) + ahead
     try:
         c = nguyen.c_by_age(
-            segment.ageing_kind, max(age, 0), segment.diameter, group.typical_growth
+            segment.ageing_kind, age + ahead, segment.diameter, group.typical_growth
         )
     except ValueError:  # the model has no answer for a small, old main
         return None, None

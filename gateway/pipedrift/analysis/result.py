@@ -143,7 +143,7 @@ class Equivalents(_Model):
     within_installed_allowance: bool | None = None
     kamerstein_group: int | None = None  # the water group that the measured growth implies
     model_hazen_williams_c: float | None = None  # Nguyen's, for this kind of pipe at this age
-    shevelev_friction_factor: float | None = None
+    shevelev_friction_factor: float | None = None  # steel only
 
 
 class Payback(_Model):
@@ -212,7 +212,7 @@ class Assessment(_Model):
 
     currency: str = ""
     excess_friction_pct: Estimate | None = None
-    excess_power_kw: Estimate | None = None  # mean, idle time included
+    excess_power_kw: Estimate | None = None  # mean over a year, or over a field test's hours
     excess_kwh_per_year: Estimate | None = None
     excess_cost_per_year: Estimate | None = None
     excess_co2_kg_per_year: Estimate | None = None

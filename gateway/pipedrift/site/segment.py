@@ -71,6 +71,7 @@ class Segment(Section):
     installed: Annotated[int, Field(ge=1700, le=2200)] | None = None
     pipe_kind: PipeKind | None = None
     water_group: Annotated[int, Field(ge=1, le=5)] | None = None
+    corrosivity_mg_per_cm2: Annotated[float, Field(ge=0)] = 0.0
     accuracy: Accuracy = Accuracy()
     alerts: Thresholds = Thresholds()
     columns: Columns = Columns()
