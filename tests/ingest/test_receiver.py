@@ -14,7 +14,7 @@ def test_the_documented_example_is_stored_and_acked(desk):
         b'{"v":1,"log":"9f3a61c2","records":'
         b'[{"seq":1041,"t":1700000000,"dt":60,"p1":612345,"p2":551200,"q":0.0712}]}'
     )
-    assert before <= ack.pop("now") <= time.time() + 1
+    assert before <= ack.pop("now") <= time.time()
     assert ack == {"v": 1, "log": "9f3a61c2", "first": 1041, "last": 1041}
     stored = desk.records()
     assert (stored.time[0], stored.p1[0], stored.flow[0]) == (1700000000, 612345, 0.0712)
@@ -99,6 +99,14 @@ def test_floods_of_strangers_and_rubbish_take_bounded_room(desk):
     desk.receiver.receive(strangers + rubbish)
     assert len(desk.journal.refused.strangers()) == MOST_STRANGERS
     assert desk.journal.refused.count() == MOST_SET_ASIDE_PER_NODE
+
+
+def test_only_a_flood_asks_other_work_to_make_way(desk, monkeypatch):
+    monkeypatch.setattr(time, "monotonic", lambda: 5.0)
+    desk.send(message([record(1)]))
+    assert not desk.receiver.is_busy()
+    desk.receiver.receive([Incoming("pipedrift/v1/a/readings", message([]))] * 50)
+    assert desk.receiver.is_busy()
 
 
 def test_a_full_disk_stops_acks_until_there_is_room(desk):

@@ -6,6 +6,7 @@ import socket
 import pytest
 
 from pipedrift.broker.accounts import admit
+from pipedrift.ingest import session
 from pipedrift.service.serve import serving
 from pipedrift.storage.journal import Journal
 from tests.support import servers
@@ -141,6 +142,14 @@ def test_a_port_in_use_is_named(tmp_path):
         result = pipedrift("serve", "--config", gateway.site_file)
     assert result.returncode == 1
     assert f"cannot listen on 127.0.0.1:{gateway.port}" in result.stderr
+
+
+def test_a_broker_that_accepts_and_stays_mute_is_given_up(tmp_path, monkeypatch):
+    monkeypatch.setattr(session, "_KEEPALIVE_S", 1)
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        url = f"mqtt://127.0.0.1:{mute.getsockname()[1]}"
+        with serving(GatewayProcess(tmp_path, mqtt={"url": url}).site_file) as service:
+            wait_for(lambda: "not answer" in service.gateway.troubles()["broker"], "a verdict")
 
 
 def test_a_refused_login_is_named(tmp_path):

@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from itertools import cycle
 
 from pipedrift.broker.connection import Connection
-from pipedrift.health import Condition
+from pipedrift.health import Condition, Throttle
 from pipedrift.ingest.receiver import Receiver
 from pipedrift.ingest.session import Outgoing, Session
 
@@ -22,6 +22,7 @@ class Link:
         self.condition = Condition("broker", problem="not connected yet")
         self._connection = connection
         self._receiver = receiver
+        self._throttle = Throttle()
         self._session: Session | None = None
 
     def run(self, stop: threading.Event) -> None:
@@ -37,7 +38,8 @@ class Link:
                     delay = _FIRST_RETRY_S
                 self.condition.fail(f"no connection to {server}: {error}")
             except Exception as error:  # noqa: BLE001  (ingest must not end, whatever the cause)
-                _log.exception("ingest failed, and starts again")
+                if self._throttle.allows("traceback"):
+                    _log.exception("ingest failed, and starts again")
                 self.condition.fail(f"ingest failed: {error!r}")
             self._session = None
             if stop.wait(delay):

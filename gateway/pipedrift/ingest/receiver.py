@@ -81,7 +81,7 @@ class Receiver:
         self.counts["records"] += new
         self.counts["repeats"] += sum(len(delivery.rows) for delivery in batch.deliveries) - new
         self.counts["set_aside"] += len(batch.set_aside)
-        now = round(time.time())
+        now = int(time.time())  # nodes count on its being rounded down
         return [
             (wire.topic(node, wire.ACK), wire.encode_ack(log, run, now))
             for node, log, run in batch.to_ack

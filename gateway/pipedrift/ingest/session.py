@@ -85,6 +85,8 @@ class Session:
                 self._follow_site()
                 self._send_outbox()
             _check(self._client.loop_write() or self._client.loop_misc())
+            if self._client.socket() is None:  # paho closes it when the broker stays mute
+                raise ConnectionError("it does not answer")
             if batch:
                 senders = {message.topic for message in batch}
                 # A node that sends again at once has a backlog, and waits for each ack.

@@ -53,7 +53,7 @@ class Feed:
         try:
             is_busy = self._send_next()
         except ArchiveError as error:
-            if error.status == 404 and self._create_database():
+            if error.is_missing_database and self._create_database():
                 return 0
             self.condition.fail(f"{error}. The journal keeps the readings meanwhile")
             self._next_probe = 0.0

@@ -35,6 +35,11 @@ class ArchiveError(UserError):
         self.answer = answer
         self.retry_after = retry_after
 
+    @property
+    def is_missing_database(self) -> bool:
+        """False for the 404 of a proxy or a wrong address."""
+        return self.status == 404 and any(word in self.answer for word in ("database", "bucket"))
+
 
 class InfluxHttp:
     def __init__(self, settings: InfluxDb) -> None:
