@@ -130,7 +130,7 @@ def test_nodes_with_a_problem_come_first(gateway, client):
 
 
 def test_health_turns_to_503_and_says_why(gateway, client):
-    assert client.get("/healthz").status_code == 200
+    assert client.get("/healthz").status_code == client.head("/healthz").status_code == 200
     gateway.disk.writes.fail("the disk is full")
     answer = client.get("/healthz")
     assert answer.status_code == 503

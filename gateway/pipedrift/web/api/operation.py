@@ -17,6 +17,7 @@ def list_nodes(request: Request) -> list[NodeRow]:
     return node_rows(gateway_of(request))
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz", responses={503: {"model": Health}})
 def check_health(request: Request, response: Response) -> Health:
     """200 while the gateway can do its work, or else 503. Without a login `checks` is empty."""

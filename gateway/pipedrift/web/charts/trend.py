@@ -54,7 +54,7 @@ def cost_chart(assessment: Assessment, show: Display) -> Json | None:
         ("accumulated_kwh", "Excess energy", "energy"),
     ):
         dates, totals = _every_day(assessment, field)
-        if any(totals):
+        if getattr(assessment, field) and any(totals):
             y_axis = axis(title, show.unit(quantity), rangemode="tozero")
             return chart(
                 banded(title, dates, totals, 1), _day_axis(dates), y_axis, showlegend=False

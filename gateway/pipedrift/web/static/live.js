@@ -61,7 +61,7 @@ async function refresh() {
   const offline = document.getElementById("offline");
   try {
     const response = await fetch(location.href, { signal: AbortSignal.timeout(PATIENCE_MS) });
-    if (response.status === 401) return location.reload();
+    if ([401, 404].includes(response.status)) return location.reload();
     if (!response.ok) throw new Error(response.statusText);
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
     if (request !== newestRequest) return;
