@@ -1,5 +1,6 @@
 """Encodings, separators and what surrounds the table."""
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -96,6 +97,12 @@ def test_cells_shifted_by_an_unquoted_comma_are_refused(files):
     table = rows()
     table[7][1] = "1,206.25"
     assert "row 8 has more cells than the header" in files.refusal(table)
+
+
+def test_a_number_cut_short_at_the_end_is_not_used(files):
+    content = text(rows()).removesuffix("5.0,12.5\n")
+    assert content.endswith(",7")
+    assert np.isnan(files.read(content).flow).tolist() == [False] * 39 + [True]
 
 
 def test_a_stray_nul_is_harmless(files):

@@ -67,9 +67,31 @@ def test_separate_date_and_time(files, write):
     assert_is_the_record(files.read(rows(write, header=["Date", "Time", *HEADER[1:]])))
 
 
-def test_dates_under_another_name_are_found_by_their_look(files):
-    table = rows(lambda t: f"{t:%d/%m/%Y},{t:%R}", header=["Day", "Time", *HEADER[1:]])
-    assert_is_the_record(files.read(table))
+@pytest.mark.parametrize(
+    ("names", "write"),
+    [
+        ("Day,Time", lambda t: f"{t:%d/%m/%Y,%R}"),
+        ("Datum,Uhrzeit", lambda t: f"{t:%d.%m.%Y,%R}"),
+        ("t", lambda t: f"{t.timestamp():.0f}"),
+        ("Date,Time,AM/PM", lambda t: f"{t:%F,%I:%M,%p}"),
+        ("Time,TZ", lambda t: f"{t + timedelta(hours=2):%F %R},+02:00"),
+        ("Time,Time zone", lambda t: f"{t:%F %R},Europe/London"),
+    ],
+)
+def test_times_under_other_names_and_in_more_columns(files, names, write):
+    table = rows(write, header=[names, *HEADER[1:]])
+    assert_is_the_record(files.read(table, site_zone="Europe/London"))
+
+
+def test_a_heading_can_state_the_order(files):
+    table = numbered(["01/02/2025 00:00"])
+    table[0][0] = "Time (mm/dd/yyyy)"
+    assert files.read(table).time[0] == datetime(2025, 1, 2, tzinfo=UTC).timestamp()
+
+
+def test_one_date_for_both_local_time_and_utc_needs_a_choice(files):
+    table = rows(lambda t: f"{t:%F,%R,%R}", header=["Date,Time (local),Time (UTC)", *HEADER[1:]])
+    assert "--column time=" in files.refusal(table)
 
 
 def test_the_order_of_day_and_month_is_never_guessed(files):
@@ -165,6 +187,8 @@ def test_where_the_zone_comes_from(files):
     stated = rows(in_tokyo, header=["Time (UTC+9)", *HEADER[1:]])
     assert_is_the_record(files.read(stated, timezone="UTC"))
     assert_is_the_record(files.read([["Time zone:", "Asia/Tokyo"], *rows(in_tokyo)]))
+    windows = [["Time zone:", "(UTC+08:00) Somewhere"], *rows(in_tokyo)]
+    assert_is_the_record(files.read(windows, site_zone="Asia/Tokyo"))
     assert_is_the_record(files.read(rows(in_tokyo), timezone="+09:00", site_zone="UTC"))
     assert_is_the_record(files.read(rows(in_tokyo), timezone=["a.csv=Asia/Tokyo", "UTC"]))
     assert_is_the_record(files.read(rows(in_tokyo), site_zone="Asia/Tokyo"))

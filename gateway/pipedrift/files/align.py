@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pipedrift.errors import UserError
 from pipedrift.files.names import LOSSES
 from pipedrift.files.series import Series
-from pipedrift.files.totals import flow_from_total
+from pipedrift.files.totals import Meter
 from pipedrift.readings import Floats
 from pipedrift_core import wire
 
@@ -66,19 +66,22 @@ def _over_intervals(
     total: Series, series: dict[str, Series], loss: tuple[str, ...], account: list[str]
 ) -> _Aligned:
     """A total gives mean flows, which belong with mean pressures."""
-    edges, flow = flow_from_total(total, shortest=max(series[role].step for role in loss))
-    values = {role: own.means(edges) for role, own in series.items()} | {"flow": flow}
-    if "temperature" in series:
-        between = series["temperature"].at(edges[1:])
-        values["temperature"] = np.where(
-            np.isnan(values["temperature"]), between, values["temperature"]
-        )
-    unsteady = np.zeros(len(flow), bool)
+    meter = Meter(total)
+    fine, coarse = meter.edges(shortest=max(series[role].step for role in loss))
+    changing = np.zeros(len(coarse) + 1, bool)  # by where a time would be put among the edges
     for role in loss:
         usual = _UNSTEADY_SHARE_OF_RANGE * np.ptp(np.percentile(series[role].value, [1, 99]))
-        unsteady |= series[role].ranges(edges) > max(usual, _least_jump(role, series[role]))
-    minutes = Series(edges, edges).step / 60
+        changing[1:-1] |= series[role].ranges(coarse) > max(usual, _least_jump(role, series[role]))
+    # A mean over a pump start understates the energy, so there the short intervals are kept.
+    edges = np.union1d(coarse, fine[changing[np.searchsorted(coarse, fine)]])
+    time = edges[1:]
+    values = {role: own.means(edges) for role, own in series.items()}
+    values |= {"flow": meter.flows(edges), "averaged_over": np.diff(edges)}
+    if "temperature" in series:
+        slower = np.isnan(values["temperature"])
+        values["temperature"][slower] = series["temperature"].at(time[slower])
+    minutes = Series(coarse, coarse).step / 60
     account.append(
-        f"Flow is the rise of the total, and the rest are means, over {minutes:.3g} minutes."
+        f"Flow is the rise of the total, and the rest are means, over {minutes:.3g} min."
     )
-    return edges[1:], values, unsteady
+    return time, values, changing[np.searchsorted(coarse, time)]

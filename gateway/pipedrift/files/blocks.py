@@ -64,7 +64,7 @@ def read_sheet(
         sheet.place,
         columns,
         MarkHints(_marks_in(layout.sample), sheet.separator, _MARKS[columns.decimal]),
-        _zone_above(layout) or _zone_given(columns, sheet.place) or site_zone,
+        _zone_given(columns, sheet.place) or _zone_above(layout) or site_zone,
     )
     blocks = [block for table in tables if (block := reader.read(table)).values]
     used = {column.heading.text for table in tables for column in table.columns}
@@ -74,7 +74,7 @@ def read_sheet(
     if unused := [name for name in collector.names if name.text not in used]:
         lines.append(("not used", list_names(unused, 8)))
     lines.sort(key=lambda line: {"left out": 1, "not used": 2}.get(line[0], 0))
-    title = f"{sheet.place}: {collector.rows_read:,} rows ({sheet.form})"
+    title = f"{sheet.place}: {collector.rows_read:,} row{'s' * (collector.rows_read > 1)} ({sheet.form})"
     account = [title, *(f"  {role:<21}{text}" for role, text in dict.fromkeys(lines))]
     return Contents(sheet.place, blocks, collector.names, account)
 
@@ -93,7 +93,9 @@ def _marks_in(rows: list[Row]) -> frozenset[str]:
 
 def _zone_above(layout: Layout) -> tzinfo | None:
     lines = (" ".join(row) for row in layout.preamble)
-    return stated_zone(next((line for line in lines if re.search("(?i)time ?zone", line)), ""))
+    line = next((line for line in lines if re.search("(?i)time ?zone", line)), "")
+    # Windows' "(UTC+01:00) Amsterdam" gives only the winter offset.
+    return None if re.search(r"\) +\w", line) else stated_zone(line)
 
 
 def _zone_given(columns: Columns, place: Place) -> tzinfo | None:

@@ -41,16 +41,24 @@ def read_body(sheet: Sheet, layout: Layout, roles: Roles) -> Iterator[Chunk]:
     landmark = next(known, max(layout.headings, key=lambda heading: len(heading.text))).text
     source = chain(layout.sample, sheet.rows)
     done = layout.first_row
-    while rows := list(islice(source, max(1, _CHUNK_CELLS // width))):
+    size = max(10, _CHUNK_CELLS // width)
+    while rows := list(islice(source, size)):
         chunk = Chunk(rows, range(done + 1, done + 1 + len(rows)))
         done += len(rows)
         if done > MOST_ROWS:
             raise UserError(f"{sheet.place} has over {MOST_ROWS:,} rows: export fewer")
+        if sheet.separator and len(rows) < size and _ends_short(rows):
+            rows[-1][-1] = ""
         if set(map(len, rows)) != {width} or not all(map(any, rows)):
             chunk = _even_out(chunk, width, sheet)
         if landmark in chain.from_iterable(rows):
             chunk = _without_headers(chunk, landmark, layout.header, sheet)
         yield chunk
+
+
+def _ends_short(rows: list[Row]) -> bool:
+    """A copy that was cut off ends in part of a number."""
+    return len(rows) > 1 and 0 < len(rows[-1]) < min(map(len, filter(None, rows[:-1])), default=0)
 
 
 def _even_out(chunk: Chunk, width: int, sheet: Sheet) -> Chunk:

@@ -7,12 +7,14 @@ from functools import lru_cache
 from typing import Self
 
 from pipedrift.files.cells import printable
+from pipedrift.files.sheet import MOST_COLUMNS
 from pipedrift.units import Kind, is_unit
 
 _KINDS: tuple[Kind, ...] = ("pressure", "flow", "volume", "temperature")
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 _WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])")
 _REMARKS = ("min", "in", "us", "g")  # minimum, inlet, United States and gauge: not units
+_MOST_WORDS_IN_UNIT = 4
 _LONGEST = 200
 
 
@@ -47,7 +49,7 @@ def is_measuring_unit(text: str) -> bool:
     return any(is_unit(text.strip(" []"), kind) for kind in _KINDS)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=MOST_COLUMNS)
 def parse_heading(cell: str) -> Heading:
     text = " ".join(cell[:_LONGEST].lstrip("\ufeff").split())
     name = unicodedata.normalize("NFKC", text)
@@ -59,7 +61,7 @@ def parse_heading(cell: str) -> Heading:
             return Heading(text, name.replace(brackets[0], " ").strip(), inside)
     # Remarks in brackets are set apart, unless they belong to the unit: "bar(g)", "gpm (US)".
     for bare in (name, _BRACKETS.sub("", name).strip()):
-        for gap in re.finditer(r"[\s_,/:.]+|(?=°)", bare):
+        for gap in list(re.finditer(r"[\s_,/:.]+|(?=°)", bare))[-_MOST_WORDS_IN_UNIT:]:
             unit = bare[gap.end() :]
             whole = gap.start() and unit.count("(") == unit.count(")")
             if whole and unit.lower().strip("()") not in _REMARKS and is_measuring_unit(unit):
@@ -82,7 +84,7 @@ def join_headings(cells: list[str]) -> Heading:
     )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=MOST_COLUMNS)
 def _words(name: str) -> tuple[str, ...]:
     name = re.sub(r"(?i)\b([ud])/s\b", r"\1s", name).replace("Δ", "delta ").replace("∆", "delta ")
     return tuple(word.casefold() for word in _WORD_BREAK.split(name) if word)

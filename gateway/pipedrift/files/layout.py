@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from pipedrift.files.headings import Heading, is_measuring_unit, join_headings, parse_heading
 from pipedrift.files.numbers import is_number
 from pipedrift.files.roles import Roles
-from pipedrift.files.sheet import Row
+from pipedrift.files.sheet import MOST_COLUMNS, Row
 from pipedrift.files.stamps import is_stamp
 
 _UNIT_LINE = re.compile(r"(?i)\s*units?\s*(?:[:=]\s*(.*))?")
@@ -47,11 +47,12 @@ def rate_header(head: list[Row], roles: Roles) -> tuple[int, int]:
 
 def find_layout(head: list[Row], roles: Roles) -> Layout | None:
     """Return the layout whose header names the most quantities, or None if there is no header."""
-    options = [
-        (index, _headings(row, head[index - 1] if index else [], roles))
-        for index, row in enumerate(head)
-        if _could_be_header(row, roles)
-    ]
+    options: list[tuple[int, list[Heading]]] = []
+    for index, (above, row) in enumerate(pairwise([[], *head])):
+        if sum(len(headings) for _, headings in options) > MOST_COLUMNS // 4:
+            break  # pages of prose, which are slow to take apart
+        if _could_be_header(row, roles):
+            options.append((index, _headings(row, above, roles)))
     if not options:
         return None
     index, headings = max(options, key=lambda option: _rating(option[1], roles))
@@ -86,7 +87,7 @@ def _with_units(headings: list[Heading], units: Row) -> list[Heading]:
 
 def _with_units_above(headings: list[Heading], preamble: list[Row]) -> list[Heading]:
     """Take units from a row that starts "Units", or from "LEVEL" followed by "UNIT: m"."""
-    for above, row in zip([[], *preamble], preamble, strict=False):
+    for above, row in pairwise([[], *preamble]):
         if not row or not (line := _UNIT_LINE.fullmatch(row[0])):
             continue
         if not line[1]:

@@ -83,9 +83,8 @@ def _in_order(blocks: list[Block], account: list[str]) -> tuple[Floats, Values]:
 
 def _disagreement(time: Floats, agreed: NDArray[np.bool_], blocks: list[Block]) -> str:
     first = str(np.datetime64(int(time[~agreed][0]), "s")).replace("T", " ")
-    text = (
-        f"{np.sum(~agreed):,} times have different readings in two rows, the first at {first} UTC"
-    )
+    first += " UTC" * blocks[0].zoned
+    text = f"{np.sum(~agreed):,} times have different readings in two rows, the first at {first}"
     places = " and ".join(dict.fromkeys(str(block.place) for block in blocks))
     early_on_sunday = (time[~agreed] - _A_SATURDAY_NIGHT) % (7 * DAY) <= 5 * 3600
     if not blocks[0].zoned and early_on_sunday.all() and agreed.any():

@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 
 from pipedrift.files.headings import Heading
+from pipedrift.files.sheet import MOST_COLUMNS
 from pipedrift.site.columns import QUANTITIES
 from pipedrift.units import Kind, is_unit
 
@@ -29,6 +30,8 @@ _NAMES = {
              "(?:local|sample|event|reading|record|log) time|time (?:local|of day)"),
     "date": (None, "date|(?:local|sample|reading|log) date"),
     "millisecond": (None, "ms|msec|milliseconds?"),
+    "am_pm": (None, "am ?pm"),
+    "zone": (None, "tz|tz cd|time ?zone"),
     "tag": (None, "(?:tag|point|series|metric|variable|parameter|channel|sensor|signal|item)"
             "(?: ?(?:name|id))?|name|field|measurement|entity id|node|site|station|device"),
     "value": (None, "value|val|reading"),
@@ -53,7 +56,7 @@ _NOT_THE_READING = re.compile(
 )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=MOST_COLUMNS)
 def recognise(heading: Heading) -> tuple[str, int] | None:
     """Return the role that a heading's name suggests, and how surely."""
     if (name := "_".join(heading.words)) in EXTRAS:

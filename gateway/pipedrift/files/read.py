@@ -132,7 +132,10 @@ def _require_quantities(contents: list[Contents], columns: Columns) -> None:
     ]
     lines += [f"  {line}" for line in _unmet_names(blocks, columns)]
     for sheet in contents if missing else idle:
-        held = list_names(sheet.names, 30) or "no row of column names"
+        held = (
+            list_names(sheet.names, 30)
+            or "no row of column names between commas, semicolons or tabs"
+        )
         lines.append(f"  {sheet.place} has {held}")
     example = " ".join(f"--column {role}=NAME" for role in missing or ["flow"])
     lines.append(f"Say which column is which, like {example}")

@@ -26,7 +26,7 @@ _CLOCK = (
 )
 _ZONE = (
     r" *(?:(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<hours>00?)(?::?(?P<minutes>00))?)?"
-    r"|(?P<zone>[a-z]{3,5}))"
+    r"|(?P<zone>[a-z]{3,5}|[a-z]+/[a-z_/-]+))"
 )
 _PATTERNS = [
     re.compile(rf"(?i)\s*'?{pattern}\s*")
@@ -88,7 +88,7 @@ def parse_stamps(cells: Cells, order: DateOrder | None, hints: MarkHints) -> Sta
             minutes = 60 * _field(group, parts, "hours") + _field(group, parts, "minutes")
             stamps.offset[group.positions] = minutes * (-60 if parts["sign"] == "-" else 60)
         elif parts["zone"]:
-            stamps.abbreviations.append((parts["zone"].upper(), group))
+            stamps.abbreviations.append((parts["zone"], group))
     return stamps
 
 

@@ -2,18 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import itemgetter
 
 from pipedrift.errors import UserError
 from pipedrift.files.body import Chunk, is_totals, read_body
 from pipedrift.files.cells import Cells
+from pipedrift.files.clocks import find_clock
 from pipedrift.files.headings import Heading, join_headings
 from pipedrift.files.layout import Layout
 from pipedrift.files.names import KINDS
 from pipedrift.files.roles import Roles
 from pipedrift.files.sheet import Sheet
-from pipedrift.files.stamps import is_date
 
 _MOST_TAGS = 100_000
 
@@ -23,6 +23,11 @@ class Column:
     index: int
     heading: Heading
     cells: Cells
+    endings: tuple[int, ...] = ()  # columns that finish a time, with "PM" or a zone
+
+    def extend(self, chunk: Chunk) -> None:
+        picked = map(itemgetter(self.index, *self.endings), chunk.rows)
+        self.cells.extend(list(map(" ".join, picked) if self.endings else picked), chunk.numbers)
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,7 @@ class Table:
 
     def extend(self, chunk: Chunk) -> None:
         for column in self.columns if chunk.rows else ():
-            column.cells.extend(list(map(itemgetter(column.index), chunk.rows)), chunk.numbers)
+            column.extend(chunk)
 
 
 class Collector:
@@ -77,7 +82,8 @@ class Collector:
     def _wide(self) -> list[Table]:
         by_clock: dict[tuple[int, ...], dict[str, Column]] = defaultdict(dict)
         for role, index in self._roles.choose(self._layout.headings).items():
-            by_clock[tuple(self._clock(index).values())][role] = self._column(index)
+            clock = find_clock(self._layout, self._roles, index)
+            by_clock[tuple(clock.values())][role] = self._column(index)
         return [self._table(values) for values in by_clock.values()]
 
     def _long(self, chunks: Iterator[Chunk], tags: list[int], value: int) -> list[Table]:
@@ -110,7 +116,11 @@ class Collector:
 
     def _table(self, values: dict[str, Column]) -> Table:
         beside = min(column.index for column in values.values())
-        clock = {role: self._column(index) for role, index in self._clock(beside).items()}
+        found = find_clock(self._layout, self._roles, beside)
+        clock = {role: self._column(index) for role, index in found.items()}
+        if "time" in clock:
+            endings = self._find("am_pm")[:1] + self._find("zone")[:1]
+            clock["time"] = replace(clock["time"], endings=tuple(endings))
         return Table(clock, values, [self._column(index) for index in self._find("quality")])
 
     def _column(self, index: int, tag: Heading | None = None) -> Column:
@@ -120,32 +130,3 @@ class Collector:
 
     def _find(self, role: str) -> list[int]:
         return self._roles.all_with(role, self._layout.headings)
-
-    def _clock(self, beside: int) -> dict[str, int]:
-        """Return the columns that hold the time of the values in this one."""
-        if self._roles.is_off("time"):
-            return {}
-        found = {role: self._find(role) for role in ("date", "time", "millisecond")}
-        if not found["date"] and (dates := self._columns_of_dates()):
-            known = set(dates) & set(found["time"])
-            found["date" if found["time"] and not known else "time"] = sorted(known or dates)
-        if not found["date"] and not found["time"]:
-            return {}
-        return {role: self._nearest(role, at, beside) for role, at in found.items() if at}
-
-    def _columns_of_dates(self) -> list[int]:
-        rows = [row for row in self._layout.sample[:20] if any(row)]
-        return [
-            index
-            for index in range(len(self._layout.headings))
-            if 2 * sum(is_date(cell) for row in rows for cell in row[index : index + 1]) > len(rows)
-        ]
-
-    def _nearest(self, role: str, indexes: list[int], beside: int) -> int:
-        """Historians' add-ins give each quantity a column of times, on its left."""
-        headings = self._layout.headings
-        if len(indexes) > 1 and indexes[-1] - indexes[0] == len(indexes) - 1:
-            indexes = [i for i in indexes if "utc" in headings[i].words] or indexes
-            if len(indexes) > 1:
-                self._roles.refuse_choice(role, [headings[index] for index in indexes])
-        return max((index for index in indexes if index < beside), default=indexes[0])

@@ -22,6 +22,11 @@ _ZONE_NAME = re.compile(
     r"(?i:(?<![a-z])(?:utc|gmt) ?(?:[-+]\d\d?(?::?\d\d)?)?(?![a-z]))"
     r"|\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)/[\w/-]+"
 )
+_ORDERS: dict[str, DateOrder] = {
+    r"(?i)\bdd?\Wmm?\Wyy": "day-first",
+    r"(?i)\bmm?\Wdd?\Wyy": "month-first",
+    r"(?i)\byy\Wmm?\Wd": "year-first",
+}
 _FIRST_REAL_DATE = 366 * DAY  # anything earlier is a bare time of day
 
 
@@ -43,8 +48,10 @@ def stated_zone(text: str) -> tzinfo | None:
 def read_times(
     clock: dict[str, Column], order: DateOrder | None, hints: MarkHints, zone: tzinfo | None
 ) -> Times:
+    above = " ".join(f"{column.heading.text} {column.heading.unit}" for column in clock.values())
+    order = next((stated for form, stated in _ORDERS.items() if re.search(form, above)), order)
     stamps, cells = _combine(clock, order, hints)
-    zone = stated_zone(" ".join(column.heading.text for column in clock.values())) or zone
+    zone = stated_zone(above) or zone
     if len(garbled := cells.garbled(stamps.wall)):
         raise UserError(
             f"{cells.label}: cannot read the time of {len(garbled):,} rows, such as"
@@ -109,9 +116,10 @@ def _apply_abbreviations(stamps: Stamps, zone: tzinfo | None, cells: Cells) -> N
     """CST and BST each name several zones, so they count only as names of the zone given."""
     for name, group in stamps.abbreviations:
         known = abbreviations(zone, float(np.nanmedian(stamps.wall))) if zone else {}
-        if name not in known:
+        if name.upper() in known:
+            stamps.offset[group.positions] = known[name.upper()]
+        elif name != str(zone):
             raise UserError(
                 f"{cells.label}: say which zone {name} is in {cells.quote(group.positions[0])},"
-                " like --timezone America/Chicago"
+                f" like --timezone {name if '/' in name else 'America/Chicago'}"
             )
-        stamps.offset[group.positions] = known[name]

@@ -13,23 +13,32 @@ _LAST_DIGIT_SHARE = 0.02  # of an interval's volume
 _LONGEST_INTERVAL = 2 * 3600.0
 
 
-def flow_from_total(total: Series, shortest: float) -> tuple[Floats, Floats]:
-    """Return the edges of intervals, and the mean flow in each: NaN over a gap or a reset."""
-    volume = np.diff(total.value)
-    falls = volume < 0
-    if falls.sum() > max(1, _MOST_FALLS * np.sum(volume > 0)):
-        raise UserError(
-            "the volume falls again and again, so it is no running total. If it is the volume of"
-            " each interval, read it as a rate, like --column flow=NAME --unit flow=m3/h"
-        )
-    # The total may leap back after a fall, as it does after an error code.
-    broken = ~total.unbroken() | falls | np.concatenate([[False], falls])[:-1]
-    step = total.step or math.inf
-    needed = min(_steps_to_resolve(volume[~broken]), _LONGEST_INTERVAL / step)
-    stride = max(1, math.ceil(needed), round(shortest / step))
-    edges = total.time[::stride]
-    sound = np.diff(np.concatenate([[0], np.cumsum(broken)])[::stride]) == 0
-    return edges, np.where(sound, np.diff(total.value[::stride]) / np.diff(edges), np.nan)
+class Meter:
+    def __init__(self, total: Series) -> None:
+        self._total = total
+        self._volume = np.diff(total.value)
+        falls = self._volume < 0
+        if falls.sum() > max(1, _MOST_FALLS * np.sum(self._volume > 0)):
+            raise UserError(
+                "the volume falls again and again, so it is no running total. If it is the volume"
+                " of each interval, read it as a rate, like --column flow=NAME --unit flow=m3/h"
+            )
+        # The total may leap back after a fall, as it does after an error code.
+        self._broken = ~total.unbroken() | falls | np.concatenate([[False], falls])[:-1]
+
+    def edges(self, shortest: float) -> tuple[Floats, Floats]:
+        """Return the meter's times at least so far apart, and those of them that resolve flow."""
+        step = self._total.step or math.inf
+        stride = max(1, round(shortest / step))
+        needed = min(_steps_to_resolve(self._volume[~self._broken]), _LONGEST_INTERVAL / step)
+        fine = self._total.time[::stride]
+        return fine, fine[:: max(1, math.ceil(needed / stride))]
+
+    def flows(self, edges: Floats) -> Floats:
+        """Return the mean flow between each pair of edges: NaN over a gap or a reset."""
+        at = np.searchsorted(self._total.time, edges)
+        sound = np.diff(np.concatenate([[0], np.cumsum(self._broken)])[at]) == 0
+        return np.where(sound, np.diff(self._total.value[at]) / np.diff(edges), np.nan)
 
 
 def _steps_to_resolve(volume: Floats) -> float:
