@@ -76,6 +76,17 @@ def test_a_mistake_names_the_key_and_the_fix(tmp_path, right, wrong, message):
     assert message in str(raised.value)
 
 
+def test_pasted_spaces_and_a_quoted_fraction_are_read(tmp_path):
+    pasted = SITE.replace("length = ", 'pump_efficiency = "0.8"\nlength\u00a0=\u00a0')
+    (segment,) = load(tmp_path, pasted).segments
+    assert (segment.length, segment.pump_efficiency) == (2000, 0.8)
+
+
+def test_a_code_page_that_would_garble_a_name_is_refused(tmp_path):
+    with pytest.raises(UserError, match=r"line 1: .* Save the file as UTF-8"):
+        load(tmp_path, 'name = "Водовод"'.encode("cp1251"))
+
+
 def test_two_segments_cannot_share_an_id(tmp_path):
     with pytest.raises(UserError, match='have id "north-main"'):
         load(tmp_path, SITE + SITE[SITE.index("[[segment]]") :])

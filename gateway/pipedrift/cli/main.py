@@ -3,6 +3,7 @@
 import os
 import sys
 from importlib import import_module
+from io import TextIOWrapper
 from pkgutil import iter_modules
 from typing import Annotated
 
@@ -44,6 +45,8 @@ def _build(arguments: list[str]) -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, TextIOWrapper):  # its code page may lack a letter of a main's name
+        sys.stdout.reconfigure(errors="replace")
     try:
         _build(sys.argv[1:])(prog_name="pipedrift")
     except BrokenPipeError:  # the reader, such as `head`, has seen enough

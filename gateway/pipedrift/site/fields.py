@@ -61,7 +61,8 @@ def _quantity(kind: Kind) -> BeforeValidator:
 
 
 def _parse_fraction(value: object) -> object:
-    return parse_quantity(value, "fraction") if isinstance(value, str) else value
+    in_percent = isinstance(value, str) and "%" in value
+    return parse_quantity(value, "fraction") if in_percent else value
 
 
 Name = Annotated[str, AfterValidator(_check_name)]

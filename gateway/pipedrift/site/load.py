@@ -14,6 +14,7 @@ from pipedrift.errors import UserError
 from pipedrift.site.model import Site
 
 _MOST_MISTAKES = 20
+_GARBLED = re.compile(r"[^\x00-\x7f]{4}|[ÂÃ¡][\xa0-\xff]|\ufffd")
 _MAY_BE_SECRET = re.compile(r"url|password|token")
 
 
@@ -39,7 +40,14 @@ def read_site_text(path: Path) -> str:
         text = raw.decode("utf-16" if utf16 else "utf-8-sig")
     except UnicodeDecodeError:
         text = raw.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        # Western text has accents among plain letters. Other code pages come out as runs of them.
+        if garbled := _GARBLED.search(text):
+            line = text.count("\n", 0, garbled.start()) + 1
+            raise UserError(
+                f"{path}, line {line}: unreadable text. Save the file as UTF-8"
+            ) from None
+    # A no-break space comes with text pasted from a web page or a word processor.
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ")
 
 
 def build_site(tables: dict[str, Any], folder: Path = Path(), origin: str = "site") -> Site:
