@@ -1,10 +1,14 @@
-"""No socket is opened here: other machines are played by settings, headers and a peer's name."""
+"""Other machines are played by settings, headers and a peer's name. Only loopback is used."""
 
+import ssl
+
+import httpx
 import pytest
 
+from pipedrift.broker.certificates import ensure_certificates
 from pipedrift.web.access.accounts import Accounts
 from pipedrift.web.app import create_app
-from tests.support.dashboard import BROWSER, PASSWORD, change_site, client_of
+from tests.support.dashboard import BROWSER, PASSWORD, change_site, client_of, served
 
 OPEN_TO_ALL = {"listen": "0.0.0.0:8750"}
 ELSEWHERE = "192.0.2.7"
@@ -162,3 +166,17 @@ def test_pages_cannot_be_framed_or_run_foreign_scripts(client):
     policy = client.get("/").headers["content-security-policy"]
     assert "default-src 'self';" in policy
     assert "frame-ancestors 'none'" in policy
+
+
+def test_it_serves_https_with_the_site_files_certificate(gateway, accounts):
+    files = ensure_certificates(gateway.site.mqtt)  # any certificate for 127.0.0.1 will do
+    pair = {"certificate": str(files.broker), "key": str(files.broker_key)}
+    change_site(gateway, http={"listen": "127.0.0.1:0", "hosts": ["gateway.test"], **pair})
+    accounts.set_password("ann", PASSWORD)
+    trust = ssl.create_default_context(cafile=files.ca)
+    with (
+        served(gateway) as url,
+        httpx.Client(base_url=url.replace("http", "https"), verify=trust, timeout=90) as client,
+    ):
+        assert "Secure" in sign_in(client).headers["set-cookie"]
+        assert client.get("/api/segments").status_code == 200

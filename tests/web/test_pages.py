@@ -48,7 +48,7 @@ def test_paging_and_search_reach_every_main(gateway, client):
             "rough",
             r"Cost is over the threshold.* Roughness 1(\.0\d)? mm 0\.9\d+ to 1\.\d+ .*pays back in",
         ),
-        ("clean", r"Excess cost None proven at most [\d,]+ EUR a year"),
+        ("clean", r"Growth No clear trend .* Excess cost None proven at most [\d,]+ EUR a year"),
         ("new", r"Needs 2\d more days of readings"),
         ("short", r"Cannot tell .*too close together.* Next step: \w+"),
         ("gravity", r"Lost capacity 2\d(\.\d)? %"),

@@ -47,7 +47,8 @@ def milestones(forecast: list[ForecastPoint]) -> list[ForecastPoint]:
 
 
 def _step(step: Step, show: Display) -> Entry:
-    text = show.words(step.explanation)
+    change = show.figure(step.friction_change_pct, "percent")
+    text = f"Friction changed by {change}. {show.words(step.explanation)}"
     saving = show.figure(step.saving_per_year, "money")
     if saving := saving or show.figure(step.saving_kwh_per_year, "energy"):
         text += f" It saves {saving} a year."

@@ -56,7 +56,9 @@ def recent_chart(readings: Readings, segment: Segment, show: Display) -> Json | 
     flows = np.where(screen(readings, segment).flow_known, readings.flow, np.nan)
     traces.append(trace("Flow", flows, flow.scale, GREY) | {"yaxis": "y2"})
     flow_axis = axis("Flow", flow, domain=[0, 0.36], rangemode="tozero")
-    return chart(traces, time_axis("%e %b %H:%M", anchor="y2"), y_axis, yaxis2=flow_axis)
+    return chart(
+        traces, time_axis("%e %b %H:%M", anchor="y2"), y_axis, yaxis2=flow_axis, hovermode="x"
+    )
 
 
 class _Points:

@@ -44,7 +44,9 @@ def roughness_chart(assessment: Assessment, show: Display) -> Json | None:
         values = [short(roughness * unit.scale) for roughness in modelled]
         traces.append(line("Ageing model", ahead, values, ORANGE, "dot", 1.5))
     y_axis = axis("Roughness", unit, range=[0, short(1.15 * top * unit.scale)])
-    return chart(traces, _day_axis(dates + ahead), y_axis, **_event_marks(assessment, show))
+    return chart(
+        traces, _day_axis(dates + ahead), y_axis, hovermode="x", **_event_marks(assessment, show)
+    )
 
 
 def cost_chart(assessment: Assessment, show: Display) -> Json | None:
@@ -57,7 +59,11 @@ def cost_chart(assessment: Assessment, show: Display) -> Json | None:
         if getattr(assessment, field) and any(totals):
             y_axis = axis(title, show.unit(quantity), rangemode="tozero")
             return chart(
-                banded(title, dates, totals, 1), _day_axis(dates), y_axis, showlegend=False
+                banded(title, dates, totals, 1),
+                _day_axis(dates),
+                y_axis,
+                hovermode="x",
+                showlegend=False,
             )
     return None
 
@@ -106,7 +112,7 @@ def _top(daily: list[Estimate | None]) -> float:
     """A few days with a very wide interval must not flatten all the others."""
     known = [estimate for estimate in daily if estimate]
     usual_high = quantiles([e.high for e in known] * 2, n=20, method="inclusive")[-1]
-    return max(usual_high, *(e.value for e in known))
+    return max(usual_high, *(min(e.high, 1.2 * e.value) for e in known))
 
 
 def _event_marks(assessment: Assessment, show: Display) -> Json:
