@@ -195,6 +195,10 @@ def test_where_the_zone_comes_from(files):
     assert_is_the_record(files.read(rows(lambda t: f"{in_tokyo(t)} JST"), site_zone="Asia/Tokyo"))
 
 
+def test_a_zone_for_a_file_that_is_not_there_is_reported(files):
+    assert 'no file "z.csv"' in files.account(rows(), timezone="z.csv=UTC")
+
+
 def test_an_unknown_zone_passes_only_where_nothing_must_match_it(files):
     table = rows(lambda t: f"{t:%F %R}")
     assert "no zone given" in files.account(table)

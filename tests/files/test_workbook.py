@@ -36,7 +36,9 @@ def with_first_sheet(content, change):
 def test_dates_and_numbers_in_cells_among_other_sheets(files):
     data = [["North main"], [], *cells(), ["Total", "=SUM(B4:B43)"]]
     hidden = [HEADER, [*cells()[1][:4], 99]]
-    assert_is_the_record(files.read(workbook(Notes=[["Read", "me"]], Data=data, Hidden=hidden)))
+    content = workbook(Notes=[["Read", "me"]], Data=data, Hidden=hidden)
+    assert_is_the_record(files.read(content))
+    assert "no readings in the sheets Notes" in files.account(content)
 
 
 def test_separate_cells_of_date_and_time(files):

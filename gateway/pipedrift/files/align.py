@@ -26,6 +26,8 @@ def loss_among(roles: Collection[str]) -> tuple[str, ...]:
 def align(series: dict[str, Series], account: list[str]) -> tuple[Floats, Values]:
     loss = loss_among(series)
     total = series.pop("flow_total", None)
+    if total is not None and "flow" in series:
+        account.append("The running total is not used, because there is a flow rate.")
     if total is None or "flow" in series:
         time, values, unsteady = _at_slowest(series, ["flow", *loss], account)
     else:

@@ -74,7 +74,8 @@ def read_sheet(
     if unused := [name for name in collector.names if name.text not in used]:
         lines.append(("not used", list_names(unused, 8)))
     lines.sort(key=lambda line: {"left out": 1, "not used": 2}.get(line[0], 0))
-    title = f"{sheet.place}: {collector.rows_read:,} row{'s' * (collector.rows_read > 1)} ({sheet.form})"
+    count = collector.rows_read
+    title = f"{sheet.place}: {count:,} row{'s' * (count > 1)} ({sheet.form})"
     account = [title, *(f"  {role:<21}{text}" for role, text in dict.fromkeys(lines))]
     return Contents(sheet.place, blocks, collector.names, account)
 

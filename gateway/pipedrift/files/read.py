@@ -48,7 +48,7 @@ def read_files(
         _require_quantities(contents, columns)
     _require_zones(blocks, need_zone)
     account = [line for sheet in contents for line in sheet.account]
-    done = _unmet_names(blocks, columns)
+    done = _unmet_names(blocks, columns) + _unmet_zones(blocks, columns)
     time, values = merge(blocks, done)
     fields = {FIELDS[role].name: column for role, column in values.items() if role in FIELDS}
     fields.setdefault("flow", np.full(len(next(iter(values.values()))), np.nan))
@@ -73,6 +73,8 @@ def read_file(
     if len(useful) > 1 and any(sheet.blocks[0].time is None for sheet in useful):
         names = ", ".join(sheet.place.short_name for sheet in useful)
         raise UserError(f"{path}: choose a sheet with --sheet: {names}")
+    if useful and (others := [sheet.place.short_name for sheet in contents if not sheet.blocks]):
+        useful[-1].account.append(f"Found no readings in the sheets {', '.join(others)}.")
     return useful or contents
 
 
@@ -113,6 +115,14 @@ def _unmet_names(blocks: list[Block], columns: Columns) -> list[str]:
         for role in QUANTITIES
         if (name := getattr(columns, role)) not in (None, NO_COLUMN)
         and not any(role in block.values for block in blocks)
+    ]
+
+
+def _unmet_zones(blocks: list[Block], columns: Columns) -> list[str]:
+    return [
+        f'There is no file "{file}" for the time zone {zone}.'
+        for file, _, zone in (setting.rpartition("=") for setting in columns.timezone)
+        if file and not any(block.place.is_called(file) for block in blocks)
     ]
 
 

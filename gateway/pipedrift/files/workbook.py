@@ -1,6 +1,7 @@
 """xlsx workbooks, streamed a row at a time."""
 
 import datetime as dt
+import io
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -20,8 +21,9 @@ _LAST_ROW = 1 << 20  # Excel's own limit
 
 def open_workbook(file: BinaryIO, place: Place, wanted: str | None) -> list[Sheet]:
     """Return the sheet that is wanted, or else every sheet that is not hidden."""
+    size = file.seek(0, io.SEEK_END)
     with _reading(place):
-        _check_size(file, place)
+        _check_size(file, size, place)
         book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
     if wanted is None:
         pages = [page for page in book.worksheets if page.sheet_state == "visible"]
@@ -29,7 +31,10 @@ def open_workbook(file: BinaryIO, place: Place, wanted: str | None) -> list[Shee
         pages = [page for page in book.worksheets if page.title.casefold() == wanted.casefold()]
     if not pages:
         raise UserError(f"{place}: choose a sheet with --sheet: {', '.join(book.sheetnames)}")
-    return [_sheet(page, Place(place.path, page.title)) for page in pages]
+    return [
+        Sheet(Place(place.path, page.title), "xlsx", _rows(page, place), lambda: file.tell() / size)
+        for page in pages
+    ]
 
 
 @contextmanager
@@ -45,12 +50,12 @@ def _reading(place: Place) -> Iterator[None]:
         ) from None
 
 
-def _check_size(file: BinaryIO, place: Place) -> None:
+def _check_size(file: BinaryIO, size: int, place: Place) -> None:
     # zipfile never unpacks more than a part declares, so the declared sizes can be trusted.
     parts = zipfile.ZipFile(file).infolist()
     unpacked = sum(part.file_size for part in parts)
     unstreamed = sum(part.file_size for part in parts if "worksheets/" not in part.filename)
-    limit = min(MOST_BYTES, max(_HARMLESS_BYTES, _MOST_PACKING * file.seek(0, 2)))
+    limit = min(MOST_BYTES, max(_HARMLESS_BYTES, _MOST_PACKING * size))
     if unpacked > limit or unstreamed > _MOST_UNSTREAMED_BYTES:
         raise UserError(
             f"{place} unpacks to {unpacked / 1e6:,.0f} MB, which is over the limit for a workbook"
@@ -58,20 +63,13 @@ def _check_size(file: BinaryIO, place: Place) -> None:
         )
 
 
-def _sheet(page: Any, place: Place) -> Sheet:
-    stated_rows = page.max_row or _LAST_ROW
-    page.reset_dimensions()  # some programs state too few, and the rest would be lost
-    count = 0
-
-    def rows() -> Iterator[Row]:
-        nonlocal count
-        with _reading(place):
-            for count, cells in enumerate(page.iter_rows(values_only=True), 1):
-                if count > _LAST_ROW:
-                    raise ValueError("more rows than a sheet can hold")
-                yield [_text(cell) for cell in cells]
-
-    return Sheet(place, "xlsx", rows(), lambda: min(1.0, count / stated_rows))
+def _rows(page: Any, place: Place) -> Iterator[Row]:
+    page.reset_dimensions()  # some programs state too few rows, and the rest would be lost
+    with _reading(place):
+        for count, cells in enumerate(page.iter_rows(values_only=True), 1):
+            if count > _LAST_ROW:
+                raise ValueError("more rows than a sheet can hold")
+            yield [_text(cell) for cell in cells]
 
 
 def _text(cell: object) -> str:
