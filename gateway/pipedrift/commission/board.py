@@ -15,7 +15,7 @@ from serial.tools.list_ports import comports
 
 from pipedrift.errors import UserError
 
-_PATIENCE_S = 60
+_PATIENCE_S = 300  # enough for an emulated board; a pulled cable is noticed at once
 _CHUNK_BYTES = 1024
 # A node's watchdog cannot be stopped, so a timer feeds it. Two minutes after the last command the
 # timer gives up, and a board whose cable was pulled goes back to work.
