@@ -27,8 +27,14 @@ def gateway(folder, nodes, broker, influxdb=None):
         tables["influxdb"] = {"url": influxdb.url}
     with GatewayProcess(folder, **tables) as process:
         servers.wait_for(lambda: process.get("/healthz")[0] == 200, "the gateway")
-        servers.wait_for(lambda: not process.metric("assessments_waiting"), "start-up to end", 300)
+        servers.wait_for(lambda: is_idle(process), "the first assessments to end", 300)
         yield process
+
+
+def is_idle(process):
+    before = cpu_seconds(process)
+    time.sleep(1)
+    return cpu_seconds(process) - before < 0.03 and not process.metric("assessments_waiting")
 
 
 def traffic(nodes, messages, records, end):

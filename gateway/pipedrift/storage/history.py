@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from itertools import pairwise
 from math import inf
 from operator import itemgetter
@@ -19,7 +20,7 @@ from pipedrift.site.sources import Sources
 from pipedrift.storage.clocks import LAST_SUSPECT_DAY, misdated_days
 from pipedrift.storage.imports import columns_of, readings_of
 from pipedrift.storage.influx import Influx
-from pipedrift.storage.journal import Journal
+from pipedrift.storage.journal import Change, Journal
 from pipedrift.storage.prune import read_pruned
 from pipedrift.storage.records import Row
 from pipedrift.storage.state import DAY_S
@@ -74,22 +75,17 @@ class History:
         """Return the days whose readings may have changed since an earlier result's cursor."""
         days: defaultdict[str, set[int]] = defaultdict(set)
         late: set[str] = set()
-        misdated: dict[str, set[int]] = {}
-        for serial, node, segment_id, day, is_late in self.journal.changes(cursor):
-            cursor = max(cursor, serial)
-            touched = set() if day is None else {day}
-            if node is None:
-                segment = site.segments_by_id.get(segment_id or "")
-                segments = [segment] if segment else []
-            else:
-                segments = site.segments_by_node.get(node, [])
-                if node not in misdated:  # a later record is what shows them to be so
-                    misdated[node] = self._misdated(node)
-            for segment in segments:
-                days[segment.id] |= touched | misdated.get(node or "", set())
-                if node and segment.node is None:  # a join reaches across midnight
-                    days[segment.id] |= {near for day in touched for near in (day - 1, day + 1)}
-                if is_late:
+        misdated = cache(self._misdated)
+        for change in self.journal.changes(cursor):
+            cursor = max(cursor, change.serial)
+            touched = set() if change.day is None else {change.day}
+            if change.first_day is not None and change.first_day < LAST_SUSPECT_DAY:
+                touched |= misdated(change.node)  # a later record is what shows them to be so
+            for segment in _readers(site, change):
+                is_joined = change.node and segment.node is None  # a join reaches across midnight
+                reach = (-1, 0, 1) if is_joined else (0,)
+                days[segment.id].update(day + step for day in touched for step in reach)
+                if change.is_late:
                     late.add(segment.id)
         return Changes(cursor, dict(days), late)
 
@@ -143,6 +139,12 @@ class History:
 def open_history(site: Site) -> Iterator[History]:
     with Journal(site.storage.path) as journal:
         yield History(journal, Influx(site.influxdb) if site.influxdb else None)
+
+
+def _readers(site: Site, change: Change) -> list[Segment]:
+    if change.segment in site.segments_by_id:
+        return [site.segments_by_id[change.segment]]
+    return site.segments_by_node.get(change.node, [])
 
 
 def _bounds(start: float | None, end: float | None) -> tuple[float, float]:

@@ -17,10 +17,11 @@ FILE_NAME = "journal.sqlite"
 
 class Change(NamedTuple):
     serial: int
-    node: str | None  # either a node's records changed,
-    segment: str | None  # or a segment's imports or events
+    node: str  # either a node's records changed,
+    segment: str  # or a segment's imports or events; the other is empty
     day: int | None  # None for an event
     is_late: bool
+    first_day: int | None  # of all the node's records
 
 
 class Journal:
@@ -37,9 +38,11 @@ class Journal:
 
     def changes(self, cursor: int) -> list[Change]:
         rows = self.database.query(
-            "SELECT serial, node, NULL, day, late > ?1 FROM day WHERE serial > ?1"
-            " UNION ALL SELECT serial, NULL, segment, day, 1 FROM imported WHERE serial > ?1"
-            " UNION ALL SELECT serial, NULL, segment, NULL, 1 FROM event WHERE serial > ?1",
+            "SELECT serial, node, '', day, late > ?1,"
+            " (SELECT min(day) FROM day AS own WHERE own.node = day.node)"
+            " FROM day WHERE serial > ?1"
+            " UNION ALL SELECT serial, '', segment, day, 1, NULL FROM imported WHERE serial > ?1"
+            " UNION ALL SELECT serial, '', segment, NULL, 1, NULL FROM event WHERE serial > ?1",
             cursor,
         )
         return [Change(*row) for row in rows]
