@@ -15,7 +15,7 @@ from pipedrift.analysis.result import Assessment, Finding, LoggedWork
 from pipedrift.analysis.rules import pipe_alerts
 from pipedrift.analysis.sensor_rules import sensor_alerts
 from pipedrift.analysis.summary import SUMMARY_VERSION, DaySummary, summarise_days
-from pipedrift.analysis.verdict import headline, verdict
+from pipedrift.analysis.verdict import unknown_fields, worded
 from pipedrift.analysis.wording import estimate, moment, optional
 from pipedrift.events import LoggedEvent
 from pipedrift.readings import Floats, Readings
@@ -55,25 +55,17 @@ def assess_days(
     fields = _stated(segment, tariff, events)
     if not days:
         waiting = {"headline": "Waiting for readings", "days_until_trend": SHORTEST_TREND}
-        return _worded(fields | _unknown(_NO_READINGS) | waiting)
+        return worded(Assessment(**fields | unknown_fields(_NO_READINGS) | waiting))
     record = analyse(days, segment, tariff, timezone, events)
     changes, drift = explain_jumps(record), offset_drift(record)
     fields |= _past(record, changes, drift)
     if doubt := reasons.why_unknown(record):
-        return _worded(fields | _unknown(doubt))
+        return worded(Assessment(**fields | unknown_fields(doubt)))
     fields |= _roughness(record) | _cost(record) | {"notes": notes.notes(record, changes)}
     fields |= _future(record, fields["notes"])
     fields["curve"] = charts.curve(record, fields["points"])
     fields["findings"] = current_findings(record, changes, fields.get("growth_mm_per_year"), drift)
-    return _worded(fields)
-
-
-def _worded(fields: _Fields) -> Assessment:
-    assessment = Assessment(**fields)
-    words: _Fields = {"verdict": verdict(assessment)}
-    if assessment.status != "unknown":
-        words["headline"], words["tone"], words["next_step"] = headline(assessment)
-    return assessment.model_copy(update=words)
+    return worded(Assessment(**fields))
 
 
 def _stated(segment: Segment, tariff: Tariff, events: Sequence[LoggedEvent]) -> _Fields:
@@ -84,15 +76,6 @@ def _stated(segment: Segment, tariff: Tariff, events: Sequence[LoggedEvent]) -> 
         "baseline_source": notes.baseline_source(segment),
         "cost_threshold_per_year": segment.alerts.excess_cost_per_year,
         "logged": [LoggedWork(kind=e.kind, time=moment(e.time), note=e.note) for e in events],
-    }
-
-
-def _unknown(doubt: Finding) -> _Fields:
-    return {
-        "status": "unknown",
-        "reason": f"{doubt.explanation} {doubt.next_step}",
-        "headline": "Cannot tell",
-        "next_step": doubt.next_step,
     }
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from pipedrift.analysis.result import Assessment, Cause, Tone
+from pipedrift.analysis.result import Assessment, Cause, Finding, Tone
 from pipedrift.analysis.wording import figure, in_us_units, with_range
 
 Units = Literal["metric", "us"]
@@ -24,7 +24,25 @@ def verdict(assessment: Assessment, units: Units = "metric") -> str:
     return " ".join([*_wall(assessment, units), *_cost(assessment)])
 
 
-def headline(assessment: Assessment) -> tuple[str, Tone, str]:
+def worded(assessment: Assessment) -> Assessment:
+    """Return the assessment with its words written from its figures, alerts and findings."""
+    words = {"verdict": verdict(assessment)}
+    if assessment.status != "unknown":
+        words["headline"], words["tone"], words["next_step"] = _headline(assessment)
+    return assessment.model_copy(update=words)
+
+
+def unknown_fields(doubt: Finding) -> dict[str, str]:
+    return {
+        "status": "unknown",
+        "reason": f"{doubt.explanation} {doubt.next_step}",
+        "headline": "Cannot tell",
+        "tone": "unknown",
+        "next_step": doubt.next_step,
+    }
+
+
+def _headline(assessment: Assessment) -> tuple[str, Tone, str]:
     """Return a few words, how urgent they are, and the next step, for a known roughness."""
     alerts = {alert.kind: alert for alert in assessment.alerts if alert.cleared is None}
     finding = assessment.findings[0] if assessment.findings else None

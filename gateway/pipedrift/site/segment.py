@@ -72,6 +72,7 @@ class Segment(Section):
     pipe_kind: PipeKind | None = None
     water_group: Annotated[int, Field(ge=1, le=5)] | None = None
     corrosivity_mg_per_cm2: Annotated[float, Field(ge=0)] = 0.0
+    epanet_pipes: tuple[str, ...] = ()
     accuracy: Accuracy = Accuracy()
     alerts: Thresholds = Thresholds()
     columns: Columns = Columns()
