@@ -66,29 +66,33 @@ class Courier:
         waited_ms = now_ms - self.asked_ms
         if self._sent:
             self._history.acknowledge(remaining[0] - 1 if remaining else self._last_sent)
+        backlog = self._history.backlog()
+        if self._sent or not backlog:  # a link that carries only empty messages does not work
+            self._link.confirm()
         self._sent = remaining
         if not remaining:
-            self._link.confirm()
             self._greeted = True
             self.asked_ms = None
-            self._send_ms = now_ms + (0 if self._history.backlog() else _QUIET_MS)
+            self._send_ms = now_ms + (0 if backlog else _QUIET_MS)
         return waited_ms
 
     def _send(self, count: int, pipe: "Json | None") -> None:
         history = self._history
         self._sent = []
         self._last_sent = history.state["acked"]
-        # A record takes a third as much heap as text, so each becomes text before the next is read.
-        texts = []
+        # As text a record takes a third of the heap, so each is encoded before the next is read.
+        texts: list[bytes] = []
         for _ in range(count):
             record = history.record_after(self._last_sent, self._clock)
             if record is None:
                 break
             if pipe:
                 add_friction(record, pipe)
-            texts.append(json.dumps(record, separators=(",", ":")).encode())
+            text = json.dumps(record, separators=(",", ":")).encode()
+            texts.append(b"," + text if texts else text)
             self._last_sent = record["seq"]
             self._sent.append(self._last_sent)
         uptime_s = self._clock.uptime_ms() // 1000
         empty = wire.encode_readings(history.log.id, [], history.state["boot"], uptime_s)
-        self._link.publish(wire.READINGS, empty.replace(b"[]", b"[" + b",".join(texts) + b"]"))
+        inside = empty.index(b"[]") + 1
+        self._link.publish(wire.READINGS, empty[:inside], *texts, empty[inside:])

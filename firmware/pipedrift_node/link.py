@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .clock import Clock
 
 STEP_MS = 30000
+_BUFFER_BYTES = 4096  # the longest readings message and a health message
 _FIRST_BACKOFF_MS = 2000
 _LONGEST_BACKOFF_MS = 120000
 _RADIO_RESTART_MS = 15 * 60000
@@ -33,6 +34,7 @@ class Link:
         # Whoever knows a client's id can end its session, so other nodes must not guess it.
         self._client_id = f"{self._node}-{log_id}"
         self._dialer = Dialer(board, clock, settings)
+        self._buffer = bytearray(_BUFFER_BYTES)  # taken while the heap is still in one piece
         self._client: mqtt.Client | None = None
         self._opening: Iterator[str] | None = None
         self._backoff_ms = _FIRST_BACKOFF_MS
@@ -51,9 +53,9 @@ class Link:
         self._client.flush()
         return self._client.receive()
 
-    def publish(self, kind: str, payload: bytes) -> None:
+    def publish(self, kind: str, *payload: bytes) -> None:
         if self._client:
-            self._client.publish(wire.topic(self._node, kind), payload, kind == wire.STATUS)
+            self._client.publish(wire.topic(self._node, kind), *payload, retain=kind == wire.STATUS)
             self._client.flush()
 
     def confirm(self) -> None:
@@ -96,7 +98,7 @@ class Link:
 
     def _steps(self) -> "Iterator[str]":
         stream = yield from self._dialer.dial()
-        self._client = client = mqtt.Client(stream)
+        self._client = client = mqtt.Client(stream, self._buffer)
         client.connect(
             self._client_id,
             self._login,

@@ -24,10 +24,11 @@ _RETAIN = 1
 class Client:
     """One connection. A broken stream raises OSError, and a refusal or bad packet ValueError."""
 
-    def __init__(self, stream: "Stream") -> None:
+    def __init__(self, stream: "Stream", buffer: bytearray) -> None:
         self.stream = stream
         self.subscribed = False
-        self.unsent: list[bytes] = []
+        self._outgoing = memoryview(buffer)
+        self._written = self._offered = self._queued = 0  # places in the buffer
         self._topics: tuple[str, ...] = ()
         self._received = b""
         self._skip = 0
@@ -44,18 +45,20 @@ class Client:
         self._queue(_CONNECT, _text("MQTT") + bytes((4, flags, 0, KEEPALIVE_S)), fields)
         self._topics = topics
 
-    def publish(self, topic: str, payload: bytes, retain: bool = False) -> None:
-        self._queue(_PUBLISH | retain, _text(topic), payload)
+    def publish(self, topic: str, *payload: bytes, retain: bool = False) -> None:
+        """The payload may come in pieces, so that the heap need not hold it in one."""
+        self._queue(_PUBLISH | retain, _text(topic), *payload)
 
     def flush(self) -> None:
-        while self.unsent:
+        while self._written < self._queued:
             # After a refused write, TLS must be offered the same bytes again.
-            written = self.stream.write(self.unsent[0])
+            if self._written == self._offered:
+                self._offered = self._queued
+            written = self.stream.write(self._outgoing[self._written : self._offered])
             if not written:
                 return
-            self.unsent[0] = self.unsent[0][written:]
-            if not self.unsent[0]:
-                self.unsent.pop(0)
+            self._written += written
+        self._written = self._offered = self._queued = 0
 
     def receive(self) -> "list[Publication]":
         """Read once, so that a flood cannot hold up sampling, and return what that completes."""
@@ -107,16 +110,18 @@ class Client:
             raise ValueError("malformed MQTT length")
         return None
 
-    def _queue(self, kind: int, head: bytes, payload: bytes) -> None:
-        if len(self.unsent) > 8:
-            raise OSError("the broker takes no data")
-        header = bytearray((kind,))
-        length = len(head) + len(payload)
+    def _queue(self, kind: int, *pieces: bytes) -> None:
+        header = [kind]
+        length = sum(len(piece) for piece in pieces)
         while length > 0x7F:
             header.append(length & 0x7F | 0x80)
             length >>= 7
-        header.append(length)
-        self.unsent.append(bytes(header) + head + payload)
+        for piece in (bytes(header + [length]),) + pieces:
+            start = self._queued
+            self._queued += len(piece)
+            if self._queued > len(self._outgoing):
+                raise OSError("the broker takes no data")
+            self._outgoing[start : self._queued] = piece
 
 
 def _sized(data: bytes) -> bytes:

@@ -27,6 +27,10 @@ def month():
             yield Step(1800, 5e5 + 1e7 * flow**2, p2, flow, 12, online=online)
 
 
+def failures_in(health):
+    return [m for m in health if "crash" in m["reset"] or "memory" in (m["error"] or "")]
+
+
 def run_month(folder):
     with servers.mosquitto(folder / "broker") as broker, Responder(broker.port) as gateway:
         node = SimulatedNode(
@@ -40,6 +44,8 @@ def run_month(folder):
                     broker.kill()
                     broker.start()
                     restarts += 1
+                if failures_in(gateway.messages["health"][-1:]):
+                    sys.exit(f"the node failed: {gateway.messages['health'][-1]}")
                 time.sleep(0.2)
             node.wait()
         finally:
@@ -57,7 +63,7 @@ def main():
     early, late = statistics.median(free[20:160]), statistics.median(free[-140:])
     last = health[-1]
     missing = max(gateway.records) - len(gateway.records) - last["thinned"]
-    failures = [m for m in health if "crash" in m["reset"] or "memory" in (m["error"] or "")]
+    failures = failures_in(health)
     print(f"{len(gateway.records)} records delivered, {last['thinned']} thinned, {missing} missing")
     print(f"{last['boot'] - 1} resets for lack of a link, {restarts} broker restarts")
     print(

@@ -135,13 +135,18 @@ def test_records_that_flash_refuses_are_counted(board, monkeypatch):
     assert board.node.health()["lost"] == 3
 
 
-def test_running_out_of_memory_while_sending_does_not_stop_sampling(board, monkeypatch):
+def test_running_out_of_memory_while_sending_spares_sampling_and_ends_in_a_reset(
+    board, monkeypatch
+):
     def fail(*_):
         raise MemoryError("allocation failed")
 
     monkeypatch.setattr(history.History, "record_after", fail)
-    board.run(310)
-    assert board.node.history.backlog() == 5
+    board.install(SLOW)
+    board.run(3800)
+    assert board.node.history.backlog() == 63
+    assert len(board.times_of("reset")) == 1
+    assert len(board.network.dialled) < 60
 
 
 def test_a_crash_ends_in_a_reset_and_is_reported(board):

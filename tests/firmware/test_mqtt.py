@@ -1,4 +1,5 @@
 import contextlib
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -34,7 +35,7 @@ class Trickle:
 
 
 def received(incoming, size=3):
-    client = mqtt.Client(Trickle(incoming, size))
+    client = mqtt.Client(Trickle(incoming, size), bytearray(4096))
     client.connect("n", ("", ""), ("will", b""), ("a", "b"))
     messages = []
     while client.stream.incoming:
@@ -85,30 +86,41 @@ def test_a_refusal_is_put_in_words(incoming, complaint):
 
 @pytest.mark.parametrize("length", [0, 122, 123, 16378, 16379])
 def test_lengths_count_bytes_and_partial_writes_are_resumed(length):
-    client = mqtt.Client(Trickle(size=50))
+    client = mqtt.Client(Trickle(size=50), bytearray(17000))
     client.publish("°C", bytes(length), retain=True)
-    while client.unsent:
+    for _ in range(400):
         client.flush()
     assert list(split_packets(client.stream.written)) == [
         (0x31, b"\0\3" + "°C".encode() + bytes(length))
     ]
 
 
+def test_a_refused_write_is_offered_again_unchanged():
+    offers = []
+    client = mqtt.Client(
+        SimpleNamespace(write=lambda data: offers.append(bytes(data))), bytearray(99)
+    )
+    for payload in (b"first", b"second"):
+        client.publish("t", payload)
+        client.flush()
+    assert offers == [publication("t", b"first")] * 2
+
+
 def test_there_is_no_packet_id_to_run_out():
-    client = mqtt.Client(Trickle())
     packets = set()
+    stream = SimpleNamespace(write=lambda data: packets.add(bytes(data)) or len(data))
+    client = mqtt.Client(stream, bytearray(99))
     for _ in range(66000):
         client.publish("t", b"x")
-        packets.add(client.unsent.pop())
+        client.flush()
     assert packets == {publication("t", b"x")}
 
 
 def test_a_broker_that_takes_nothing_cannot_fill_the_heap():
-    client = mqtt.Client(Trickle())
-    for _ in range(9):
-        client.publish("t", b"x")
+    client = mqtt.Client(Trickle(), bytearray(99))
+    client.publish("t", bytes(60))
     with pytest.raises(OSError, match="takes no data"):
-        client.publish("t", b"x")
+        client.publish("t", bytes(60))
 
 
 def test_a_name_is_followed_through_an_alias():

@@ -69,7 +69,7 @@ class Network:
         return data[:size]
 
     def write(self, data):
-        for kind, body in split_packets(data) if self.is_up else ():
+        for kind, body in split_packets(bytes(data)) if self.is_up else ():
             if kind >> 4 == 3:
                 end = 2 + int.from_bytes(body[:2])
                 self._take(body[2:end].decode(), json.loads(body[end:]))

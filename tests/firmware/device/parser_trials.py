@@ -14,7 +14,7 @@ _ANSWER = b"\xc0\x0c\0\1\0\1\0\0\0\x3c\0\4\x7f\0\0\1"
 
 def _mqtt(data):
     stream = io.BytesIO(data)
-    client = mqtt.Client(stream)
+    client = mqtt.Client(stream, bytearray(200))
     client.connect("n", ("", ""), ("will", b""), ("a",))
     return [wire.decode_ack(payload) for _, payload, _ in client.receive()]
 
