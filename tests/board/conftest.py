@@ -4,7 +4,6 @@ import os
 
 import pytest
 
-from pipedrift.commission.board import open_board
 from tests.board.emulator import Emulator
 from tests.board.station import Station
 
@@ -22,7 +21,7 @@ def installed(tmp_path_factory):
         yield station
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True)
 def station(installed):
     installed.connect_sensors()
     return installed
@@ -33,9 +32,9 @@ def emulator(station):
     return station.emulator
 
 
-@pytest.fixture
-def repl(emulator):
+@pytest.fixture(scope="module")
+def repl(installed):
     """The chip with its firmware stopped, and the firmware's `board` object at hand."""
-    with open_board(emulator.port) as repl:
+    with installed.emulator.repl() as repl:
         repl.run("import gc, time\nfrom pipedrift_node import boards\nboard = boards.detect()")
         yield repl

@@ -7,7 +7,7 @@ emulated radio to the real network.
 """
 
 import asyncio
-import subprocess
+import contextlib
 import sys
 import threading
 import time
@@ -18,6 +18,7 @@ from rp2040py.device.base_device import BaseDevice, ResetCause
 from rp2040py.execute_batch import execute_batch
 from rp2040py.memory_map import FLASH_START_ADDRESS
 
+from pipedrift.commission.board import open_board
 from pipedrift_node.boards.pins import PINS
 from tests.board.parts import Console, I2cPart, PulseSource
 from tests.support.ads1115 import Ads1115
@@ -65,25 +66,33 @@ class Emulator:
         until = self.chip.clock.nanos + seconds * 1e9
         wait_for(lambda: self.chip.clock.nanos > until, "emulated time", _SLOWEST_COMMAND_S)
 
+    @contextlib.contextmanager
+    def repl(self):
+        """Stop the firmware, and start it again afterwards. A booting chip can miss a Ctrl-C."""
+        self.let_run(_BOOT_S)
+        while not self._console.tail.endswith(b"\n>>> "):
+            self.change(self._console.send, b"\x03\x02")
+            self.let_run(_BOOT_S)
+        with open_board(self.port) as board:
+            yield board
+
     def press_reset(self):
         self.change(self._reset, ResetCause.RUN_PIN)
-        self.let_run(_BOOT_S)
+        self.let_run(_BOOT_S * 3)
 
-    def run_until_reset(self, code):
+    def run_until_reset(self, line):
+        """Type a line at the prompt of a chip that runs no main.py."""
         resets = self.resets
-        self.mpremote("exec", "--no-follow", code)
+        self.change(self._console.send, f"{line}\r".encode())
         wait_for(lambda: self.resets > resets, "a reset", _SLOWEST_COMMAND_S)
-        self.let_run(_BOOT_S)
+        self.let_run(1)
 
-    def mpremote(self, *arguments):
-        result = subprocess.run(
-            [sys.executable, "-m", "mpremote", "connect", self.port, *map(str, arguments)],
-            capture_output=True,
-            text=True,
-            timeout=_SLOWEST_COMMAND_S,
-        )
-        assert result.returncode == 0, result.stdout + result.stderr
-        return result.stdout
+    def type(self, line):
+        """Return the last line that this prints at the prompt. Unlike repl(), arm no watchdog."""
+        self._console.tail = b""
+        self.change(self._console.send, f"{line}\r".encode())
+        wait_for(lambda: self._console.tail.endswith(b"\n>>> "), "a prompt", _SLOWEST_COMMAND_S)
+        return self._console.tail.decode().splitlines()[-2]
 
     def _reset(self, cause):
         self.resets += 1

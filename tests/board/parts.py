@@ -5,7 +5,7 @@ import itertools
 import math
 
 from rp2040py.gpio_pin import GPIOPinState
-from rp2040py.peripherals.i2c import I2CMode
+from rp2040py.peripherals.i2c import R_TX_EMPTY, I2CMode
 
 # rp2040py gives a PIO machine one instruction for each jump of the clock, and jumps straight to
 # the next alarm while the processor sleeps. Short jumps keep the PIO running: roughly, or well
@@ -31,6 +31,7 @@ class Console:
         self.unplug()
 
     def unplug(self):
+        self.tail = b""
         self._unsent = bytearray()
         self._waiting_read = None
 
@@ -38,11 +39,15 @@ class Console:
         self._client = writer
         with contextlib.suppress(ConnectionError), contextlib.closing(writer):
             while data := await reader.read(4096):
-                self._unsent += data
-                if self._waiting_read:
-                    self._on_read(*self._waiting_read)
+                self.send(data)
+
+    def send(self, data):
+        self._unsent += data
+        if self._waiting_read:
+            self._on_read(*self._waiting_read)
 
     def _to_host(self, data):
+        self.tail = (self.tail + data)[-200:]
         if self._client and not self._client.is_closing():
             self._client.write(bytes(data))
 
@@ -74,6 +79,8 @@ class I2cPart:
         if answers and mode == I2CMode.READ:
             self._reply = iter(self._part.read())
         self._bus.complete_connect(answers)
+        if not answers:  # the real controller flags its flushed queue as empty; rp2040py's does not
+            self._bus.int_raw |= R_TX_EMPTY
 
     def _write(self, byte):
         self._written.append(byte)

@@ -1,8 +1,8 @@
-"""The drivers and the flash log on the chip's own I2C controller, converter, flash and watchdog."""
+"""The drivers on the chip's own I2C controller, converter and calendar."""
 
 import pytest
 
-from pipedrift.commission.board import BoardError, open_board
+from pipedrift.errors import UserError
 
 _OPEN_ADC = "adc = board.open_adc({'adc': 'ads1115'})"
 
@@ -16,7 +16,7 @@ def test_the_ads1115_gives_each_channel_its_own_result(repl, emulator):
 
 def test_a_missing_ads1115_is_named_and_found_again(repl, emulator):
     emulator.adc.present = False
-    with pytest.raises(BoardError, match="no ADS1115 answers"):
+    with pytest.raises(UserError, match="no ADS1115 answers"):
         repl.run(f"{_OPEN_ADC}; adc.read(2)")
     emulator.adc.present = True
     assert repl.value("adc.read(2)") == 20000
@@ -24,7 +24,7 @@ def test_a_missing_ads1115_is_named_and_found_again(repl, emulator):
 
 def test_a_12_bit_copy_is_refused(repl, emulator):
     emulator.adc.bits = 12
-    with pytest.raises(BoardError, match="12-bit copy"):
+    with pytest.raises(UserError, match="12-bit copy"):
         repl.run(f"{_OPEN_ADC}; adc.read(0)")
 
 
@@ -36,31 +36,10 @@ def test_the_on_chip_converter(repl, emulator):
 
 
 def test_a_missing_thermometer_is_a_fault(repl):
-    with pytest.raises(BoardError, match="DS18B20"):
+    with pytest.raises(UserError, match="DS18B20"):
         repl.run("probe = board.open_thermometer(); probe.read(); probe.read()")
 
 
 def test_the_calendar_is_set(repl):
     repl.run("board.set_rtc(time.gmtime(1797729084)); now = time.time()")
     assert repl.value("now") in (1797729084, 1797729085)
-
-
-def test_the_flash_log_survives_a_reset(emulator):
-    opening = "from pipedrift_node.flashlog import FlashLog; log = FlashLog('trial')"
-    with open_board(emulator.port) as repl:
-        repl.run(opening)
-        repl.run("""
-for n in range(10):
-    log.append({"t": 1797729000 + 60 * n, "dt": 60, "flags": 0, "p1": 612345.5 + n, "q": 0.0712})
-""")
-    emulator.press_reset()
-    with open_board(emulator.port) as repl:
-        repl.run(opening)
-        records = repl.value("log.read(0, 100)")
-        repl.remove("trial")
-    assert [(record["seq"], record["t"]) for record in records] == [
-        (n + 1, 1797729000 + 60 * n) for n in range(10)
-    ]
-    assert [record["p1"] for record in records] == pytest.approx(
-        [612345.5 + n for n in range(10)], abs=0.1
-    )

@@ -87,6 +87,6 @@ sleep_ms(500)
 
 
 def test_the_count_goes_on_past_the_wrap_of_the_register(drive):
-    script = "import rp2; rp2.StateMachine(0).exec('set(x, 2)')"  # two pulses short of it
+    script = "import rp2; rp2.StateMachine(0).exec(0xE022)"  # set(x, 2): two pulses short of it
     steps = [(1, 50), *PulseSource.square(2000, 10)]
     assert drive(FAST, steps, f"{script}; sleep_ms(120)") == (1 << 16) - 2 + 10

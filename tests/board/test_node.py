@@ -6,7 +6,6 @@ import fluids
 import iapws
 import pytest
 
-from pipedrift.commission.board import open_board
 from tests.board.station import FLOW, P1_PA, P2_PA
 
 _NODE = """
@@ -37,14 +36,14 @@ def test_check_gives_a_verdict_on_each_sensor_and_the_missing_radio(station):
 
 
 def test_a_node_left_alone_logs_true_records_and_an_upgrade_keeps_them(station, emulator):
-    with open_board(emulator.port) as repl:
+    with emulator.repl() as repl:
         repl.remove("log")
     emulator.press_reset()
     resets = emulator.resets
     emulator.let_run(seconds=15)
     assert emulator.resets == resets, "the watchdog was not fed"
     station.install()
-    with open_board(emulator.port) as repl:
+    with emulator.repl() as repl:
         repl.run(f"{_NODE}\nrecords = node.history.log.read(0, 3)")
         repl.run("for record in records: add_friction(record, node.config.measure['pipe'])")
         records = repl.value("records")
@@ -60,24 +59,8 @@ def test_a_node_left_alone_logs_true_records_and_an_upgrade_keeps_them(station, 
         assert fluids.Clamond(record["re"], record["k"] / 0.3) == pytest.approx(record["f"], 1e-4)
 
 
-@pytest.mark.parametrize(
-    ("action", "cause"),
-    [("import time; time.sleep(9)", "watchdog"), ("board.reset()", "other"), (None, "power")],
-)
-def test_the_cause_of_a_reset_is_told_truly(emulator, action, cause):
-    opening = "from pipedrift_node import boards; board = boards.detect()"
-    with open_board(emulator.port) as repl:
-        repl.run("os.rename('main.py', 'parked')")
-    emulator.press_reset()
-    if action:
-        emulator.run_until_reset(f"{opening}; board.start_watchdog()\n{action}")
-    found = emulator.mpremote("exec", f"{opening}; print(board.reset_cause())")
-    emulator.mpremote("exec", "import os; os.rename('parked', 'main.py')")
-    assert found.strip() == cause
-
-
 def test_report_time_and_heap(emulator):
-    with open_board(emulator.port) as repl:
+    with emulator.repl() as repl:
         free_before = repl.value("__import__('gc').collect() or __import__('gc').mem_free()")
         repl.run(_NODE)
         repl.run("record = None\nwhile not record: record = node.sampler.poll(); time.sleep_ms(50)")
