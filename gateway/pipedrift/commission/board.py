@@ -5,6 +5,7 @@ import base64
 import hashlib
 import io
 import struct
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any
@@ -132,6 +133,9 @@ def open_board(port: str | None) -> Iterator[Board]:
 
 
 def _interrupt(transport: SerialTransport) -> None:
+    for _ in range(3):  # a Ctrl-C that lands in the meter's timer callback stops only that
+        transport.serial.write(b"\x03")
+        time.sleep(0.05)
     with redirect_stdout(io.StringIO()):  # mpremote prints what it could not understand
         try:
             transport.enter_raw_repl(soft_reset=True, timeout_overall=_PATIENCE_S)
