@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -73,6 +75,16 @@ def test_the_report_needs_only_itself(browser, client, tmp_path, device):
         assert_sound(page, device, 2)
         assert page.requested == [file.as_uri()]
         expect(page.locator("#row-clean th")).to_have_text(MARKUP)
+
+
+def test_pointing_at_the_trend_gives_that_days_range(url, page):
+    page.goto(f"{url}/segments/rough")
+    area = page.locator("#roughness-rough .nsewdrag")
+    area.hover(position={"x": 60, "y": 100})
+    area.hover(position={"x": 62, "y": 100})
+    expect(page.locator("#roughness-rough .hoverlayer")).to_contain_text(
+        re.compile(r"0\.8\d* \(0\.\d+ to 0\.\d+\)")
+    )
 
 
 def test_an_alert_is_acknowledged_and_silenced_by_keyboard(gateway, url, page):

@@ -4,8 +4,9 @@ import re
 import pytest
 
 from pipedrift.alerts.model import Alert
+from pipedrift.simulation.history import constant
 from pipedrift.web.state import state_of
-from tests.support.dashboard import BROWSER, SEGMENTS, change_site, hear, segment
+from tests.support.dashboard import BROWSER, SEGMENTS, change_site, hear, readings, segment
 
 
 def text_of(client, path):
@@ -18,16 +19,15 @@ def listed(client, path):
     return re.findall(r'<tr id="row-(.*?)"', client.get(path).text)
 
 
-def test_the_total_counts_overlapping_pipe_once(client):
-    rows = client.get("/api/segments").json()
-    costs = {
-        row["id"]: row["excess_cost_per_year"]["value"]
-        for row in rows
-        if row["excess_cost_per_year"]
-    }
-    shown = re.search(r"Excess cost a year ([\d,]+) EUR", text_of(client, "/"))[1]
-    assert costs["ad"] > 5000
-    assert int(shown.replace(",", "")) == pytest.approx(sum(costs.values()) - costs["ad"], rel=0.03)
+def test_the_total_counts_no_overlap_and_no_smooth_main_hides_a_rough_one(gateway, client):
+    change_site(gateway, [*SEGMENTS, segment("smooth", baseline_roughness="5 mm")])
+    gateway.journal.imports.add("smooth", readings(constant(0.1e-3), 2))
+    gateway.monitor.catch_up()
+    costs = {row["id"]: row["excess_cost_per_year"] for row in client.get("/api/segments").json()}
+    assert (costs["ad"]["low"] > 5000, costs["smooth"]["high"] < -20_000) == (True, True)
+    shown = re.search(r"Proven excess cost a year ([\d,]+) EUR", text_of(client, "/"))[1]
+    proven = sum(costs[name]["value"] for name in ("rough", "new", "bc"))
+    assert int(shown.replace(",", "")) == pytest.approx(proven, rel=0.005)
 
 
 def test_paging_and_search_reach_every_main(gateway, client):

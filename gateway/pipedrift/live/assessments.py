@@ -39,10 +39,13 @@ class Assessments:
         found = [FleetRow.model_validate_json(text) for (text,) in rows]
         return FleetPage(rows=found, matched=matched, totals=self.totals())
 
-    def totals(self) -> Totals:
+    def totals(self, only_proven: bool = False) -> Totals:
+        """Add up the fleet, or only the segments whose interval leaves out zero."""
         ((priced, *sums),) = self._database.query(
             "SELECT count(cost), sum(cost), sum(cost_low), sum(cost_high),"
-            " sum(kwh), sum(kwh_low), sum(kwh_high) FROM fleet WHERE counted"
+            " sum(kwh), sum(kwh_low), sum(kwh_high) FROM fleet"
+            " WHERE counted AND (NOT ? OR kwh_low > 0)",
+            only_proven,
         )
         cost, kwh = (
             None if value is None else Estimate(value=value, low=low, high=high)

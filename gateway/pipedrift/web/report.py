@@ -37,6 +37,7 @@ def fleet_report(gateway: "Gateway") -> str:
         "report/fleet.html",
         gateway.site,
         totals=found.totals,
+        proven=gateway.assessments.totals(only_proven=True),
         listings=lines,
         urgent=len(urgent),
         cases=_cases(gateway, [row.id for row in urgent]),

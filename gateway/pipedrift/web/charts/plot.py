@@ -34,6 +34,7 @@ def chart(traces: Sequence[Json], x: Json, y: Json, **layout: Any) -> Json:
                 "traceorder": "normal",
             },
             "hovermode": "closest",
+            "hoverdistance": 60,
             "uirevision": "kept",  # a refresh leaves the reader's zoom alone
             "xaxis": x,
             "yaxis": y,
@@ -88,7 +89,7 @@ def line(
 
 
 def dots(name: str, x: Sequence[float], y: Sequence[float], colour: str = ORANGE) -> Json:
-    marker = {"color": colour, "size": 5, "opacity": 0.7}
+    marker = {"color": colour, "size": 5 if len(x) > 20 else 8, "opacity": 0.7}
     return line(name, x, y) | {"mode": "markers", "marker": marker, "zorder": 1}
 
 

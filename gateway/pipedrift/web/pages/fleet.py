@@ -23,6 +23,7 @@ def _fleet(request: Request, q: str = "", page: int = 1) -> HTMLResponse:
         request,
         "fleet.html",
         totals=found.totals,
+        proven=gateway.assessments.totals(only_proven=True),
         listings=listings(gateway, found.rows),
         pager=pager,
     )

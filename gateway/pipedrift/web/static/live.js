@@ -74,8 +74,11 @@ async function refresh() {
 }
 
 async function keepRefreshing() {
+  const start = performance.now();
   if (!document.hidden) await refresh();
-  setTimeout(keepRefreshing, REFRESH_MS);
+  // A page that is slow to make is asked for less often, so that watching never swamps a gateway.
+  const rest = Math.min(10 * (performance.now() - start), PATIENCE_MS);
+  setTimeout(keepRefreshing, Math.max(REFRESH_MS, rest));
 }
 
 async function send(form) {
