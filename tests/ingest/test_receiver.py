@@ -98,7 +98,7 @@ def test_floods_of_strangers_and_rubbish_take_bounded_room(desk):
     rubbish = [Incoming("pipedrift/v1/a/readings", b"%d" % n) for n in range(1500)]
     desk.receiver.receive(strangers + rubbish)
     assert len(desk.journal.refused.strangers()) == MOST_STRANGERS
-    assert desk.journal.refused.count() == MOST_SET_ASIDE_PER_NODE
+    assert len(desk.journal.refused.set_aside(limit=2000)) == MOST_SET_ASIDE_PER_NODE
 
 
 def test_only_a_flood_asks_other_work_to_make_way(desk, monkeypatch):

@@ -27,11 +27,11 @@ def test_with_no_servers_named_it_needs_none(tmp_path):
         with Publisher(port, "a", login) as node:
             node.deliver(message([record(1), record(2)]))
         assert gateway.journal.records.count() == 2
-        assert gateway.publish("pipedrift/v1/alerts", b"{}")
+        assert gateway.link.publish("pipedrift/v1/alerts", b"{}")
         assert gateway.health().ok
         assert "archive" not in gateway.health().checks
     assert not is_listening(port)
-    assert not gateway.publish("pipedrift/v1/alerts", b"{}")
+    assert not gateway.link.publish("pipedrift/v1/alerts", b"{}")
 
 
 def test_health_follows_each_outage_and_nothing_is_lost(tmp_path, mosquitto, influxdb):

@@ -105,7 +105,7 @@ def test_records_older_than_the_retention_are_reported_and_never_pruned(journal,
     drain(feed)
     prune(journal, feed)
     assert [row["seq"] for row in ask()] == [100]
-    assert (journal.refused.count(), journal.records.count()) == (100, 101)
+    assert (journal.refused.count_unsent(), journal.records.count()) == (100, 101)
     assert "retention" in journal.refused.set_aside()[0].reason
 
 

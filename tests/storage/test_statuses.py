@@ -43,10 +43,10 @@ def test_a_refused_line_is_tried_again_at_the_next_start(journal, server):
     server.answer = refusing_record_7(400)
     drain(feed_to(journal, server.url))
     drain(feed_to(journal, server.url))
-    assert journal.refused.count() == 1
+    assert journal.refused.count_unsent() == 1
     server.answer = accept
     drain(feed_to(journal, server.url))
-    assert (len(server.stored), journal.refused.count()) == (20, 0)
+    assert (len(server.stored), journal.refused.count_unsent()) == (20, 0)
 
 
 def test_a_server_that_refuses_everything_is_not_healthy(journal, server):
@@ -59,7 +59,7 @@ def test_a_server_that_refuses_everything_is_not_healthy(journal, server):
 def test_a_batch_that_is_too_large_is_halved(journal, server):
     server.answer = lambda request: (413, "", {}) if len(request.lines) > 3 else accept(request)
     drain(feed_to(journal, server.url))
-    assert (len(server.stored), journal.refused.count()) == (20, 0)
+    assert (len(server.stored), journal.refused.count_unsent()) == (20, 0)
 
 
 @pytest.mark.parametrize(

@@ -51,13 +51,13 @@ class Link:
         if session := self._session:
             session.site_changed = True
 
-    def publish(self, topic: str, payload: bytes, retain: bool = False) -> bool:
+    def publish(self, topic: str, payload: bytes) -> bool:
         """Return True once the broker has the message, and False if it cannot be reached."""
         session = self._session
         if session is None or self.condition.problem:
             return False
         done: Future[bool] = Future()
-        session.outbox.append(Outgoing(topic, payload, retain, done))
+        session.outbox.append(Outgoing(topic, payload, done))
         try:
             return done.result(_PUBLISH_TIMEOUT_S)
         except TimeoutError:

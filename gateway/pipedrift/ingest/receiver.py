@@ -23,7 +23,7 @@ from pipedrift.storage.runs import runs_of
 from pipedrift.storage.state import DAY_S
 from pipedrift_core import wire
 
-COUNTS = ("messages", "records", "repeats", "set_aside", "stranger_messages", "over_rate")
+_COUNTS = ("messages", "records", "repeats", "set_aside", "stranger_messages", "over_rate")
 
 _BUSY_MESSAGES = 20  # in one batch
 _BUSY_S = 1.0
@@ -41,7 +41,7 @@ class Incoming(NamedTuple):
 
 class Receiver:
     def __init__(self, journal: Journal, site: Callable[[], Site], condition: Condition) -> None:
-        self.counts = Counter(dict.fromkeys(COUNTS, 0))
+        self.counts = Counter(dict.fromkeys(_COUNTS, 0))
         self._journal = journal
         self._site = site
         self._condition = condition

@@ -35,7 +35,6 @@ _GATHER_BELOW_MESSAGES = 50
 class Outgoing(NamedTuple):
     topic: str
     payload: bytes
-    retain: bool
     done: Future[bool]
 
 
@@ -133,8 +132,8 @@ class Session:
 
     def _send_outbox(self) -> None:
         while self.outbox:
-            topic, payload, retain, done = self.outbox.popleft()
-            self._in_flight.append((self._client.publish(topic, payload, 1, retain), done))
+            topic, payload, done = self.outbox.popleft()
+            self._in_flight.append((self._client.publish(topic, payload, qos=1), done))
         while self._in_flight and (
             self._in_flight[0][0].rc or self._in_flight[0][0].is_published()
         ):

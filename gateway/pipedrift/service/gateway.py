@@ -52,9 +52,6 @@ class Gateway:
         known = self.site.segments_by_node
         return [entry for entry in self.journal.refused.strangers() if entry.node not in known]
 
-    def publish(self, topic: str, payload: bytes, retain: bool = False) -> bool:
-        return self.link is not None and self.link.publish(topic, payload, retain)
-
     def health(self) -> Health:
         if problem := self.monitor.problem():
             self._assessing.fail(problem)

@@ -12,7 +12,7 @@ from pipedrift.storage.state import DAY_S, take_serials
 from pipedrift_core import wire
 
 COLUMNS = ("nudge", "seq", "t", "dt", "flags", "clock", *wire.MEASUREMENTS)
-SEQ, TIME = COLUMNS.index("seq"), COLUMNS.index("t")
+_SEQ, _TIME = COLUMNS.index("seq"), COLUMNS.index("t")
 Row = tuple[Any, ...]  # a value for each of COLUMNS
 
 _LATE_S = 600
@@ -114,14 +114,14 @@ def insert_records(
     is_late: dict[tuple[str, int], bool] = {}
     for node, log_name, rows in deliveries:
         log = _log_id(connection, node, log_name)
-        by_seq = {row[SEQ]: row for row in reversed(rows)}  # of two in one message, the first
+        by_seq = {row[_SEQ]: row for row in reversed(rows)}  # of two in one message, the first
         for run in runs_of(by_seq):
             for seq in claim(connection, log, run):
                 del by_seq[seq]
         for row in reversed(by_seq.values()):
             fresh.append((log, row))
-            day = (node, row[TIME] // DAY_S)
-            is_late[day] = is_late.get(day) or row[TIME] < now - _LATE_S
+            day = (node, row[_TIME] // DAY_S)
+            is_late[day] = is_late.get(day) or row[_TIME] < now - _LATE_S
     if fresh:
         serials = take_serials(connection, len(fresh))
         numbered = zip(serials, fresh, strict=True)

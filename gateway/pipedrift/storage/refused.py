@@ -45,9 +45,6 @@ class Refused:
         )
         return [SetAside(*row) for row in rows]
 
-    def count(self) -> int:
-        return int(self._database.value("SELECT count(*) FROM set_aside")) + self.count_unsent()
-
     def count_unsent(self) -> int:
         return int(self._database.value("SELECT count(*) FROM unsent"))
 
