@@ -124,6 +124,7 @@ def test_a_drifting_span_is_blamed_on_the_sensor_not_the_pipe(sign):
         "bc",
     ]
     assert blamed[rougher].excess_cost_per_year is None
+    assert "b.p1" in blamed[rougher].next_step
 
 
 def test_a_slight_drift_does_not_hide_a_bad_stretch():

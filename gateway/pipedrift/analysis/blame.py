@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pipedrift.analysis.mains import Main
 from pipedrift.analysis.result import Alert, Assessment, Finding
 from pipedrift.analysis.shared_taps import TapDrift, find_drift
+from pipedrift.analysis.verdict import unknown_fields, worded
 from pipedrift.analysis.wording import figure
 from pipedrift.site.segment import Segment
 from pipedrift.site.sources import Tap
@@ -62,7 +63,7 @@ def blame_sensors(main: Main, assessments: Mapping[str, Assessment]) -> dict[str
         # One alert for one transducer, on the stretch that seems to have grown rougher.
         rougher = suspect.below if suspect.drift.kpa > 0 else suspect.above
         for stretch in (suspect.above, suspect.below):
-            blamed[stretch.id] = _blame(blamed[stretch.id], suspect, stretch is rougher)
+            blamed[stretch.id] = worded(_blame(blamed[stretch.id], suspect, stretch is rougher))
     return blamed
 
 
@@ -87,15 +88,12 @@ def _blame(assessment: Assessment, suspect: Suspect, with_alert: bool) -> Assess
     if not unknown:
         no_trend = {"growth_mm_per_year": None, "threshold_date": None, "forecast": []}
         return assessment.model_copy(update=changes | no_trend)
-    reason = f"{suspect.explanation} {suspect.next_step}"
     kept = (
         *("segment", "start", "end", "currency", "baseline_roughness_mm", "baseline_source"),
         *("readings", "history", "logged"),
     )
     changes |= {name: getattr(assessment, name) for name in kept}
-    return Assessment.model_validate(
-        changes | {"status": "unknown", "reason": reason, "verdict": reason}
-    )
+    return Assessment.model_validate(changes | unknown_fields(finding))
 
 
 def _alert(suspect: Suspect) -> Alert:
