@@ -1,0 +1,61 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pipedrift.cli.file_options import FileOptions, OptionalFiles
+from pipedrift.cli.option_groups import with_options
+from pipedrift.cli.options import DEFAULT_CONFIG, ConfigOption
+from pipedrift.epanet.model import Model
+from pipedrift.epanet.segment import segment_table
+from pipedrift.errors import UserError
+from pipedrift.files.logbook import logged_events
+from pipedrift.site.load import load_site
+
+app = typer.Typer()
+_epanet = typer.Typer(no_args_is_help=True)
+app.add_typer(_epanet, name="epanet", help="Take a segment from a model, or roughness back to it.")
+
+_ModelArgument = Annotated[Path, typer.Argument(metavar="MODEL.inp", show_default=False)]
+
+
+@_epanet.command("segment")
+def make_segment(
+    model: _ModelArgument,
+    pipes: Annotated[list[str], typer.Argument(metavar="PIPE...", help="Upstream first.")],
+    segment_id: Annotated[str | None, typer.Option("--id", help="The segment's id.")] = None,
+    reverse: Annotated[bool, typer.Option("--reverse", help="Water flows the other way.")] = False,
+) -> None:
+    """Print the site file's table for a pipe or a chain of pipes."""
+    print(f"\n{segment_table(Model(model), pipes, segment_id, reverse)}", end="")
+
+
+@_epanet.command()
+@with_options
+def update(
+    model: _ModelArgument,
+    output: Annotated[Path, typer.Option(help="The copy to write.")],
+    files: OptionalFiles = None,
+    config: ConfigOption = DEFAULT_CONFIG,
+    segment: Annotated[str | None, typer.Option(help="One segment, instead of all.")] = None,
+    *,
+    layout: FileOptions,
+) -> None:
+    """Write a copy of a model with the roughness measured from files, or by the gateway."""
+    from pipedrift.analysis.assess import assess
+    from pipedrift.epanet.update import write_calibrated
+    from pipedrift.service.stored import stored_assessments
+
+    site, network = load_site(config), Model(model)
+    if files:
+        chosen = site.choose_segment(segment)
+        events = logged_events(site, chosen, [], use_journal=True)
+        readings = layout.read(files, site, chosen)
+        assessed = [(chosen, assess(readings, chosen, site.tariff, site.timezone, events))]
+    elif layout != FileOptions():
+        raise UserError("those options describe files of readings: name the files too")
+    else:
+        assessed = stored_assessments(
+            site, [site.choose_segment(segment)] if segment else site.segments
+        )
+    print(*write_calibrated(network, assessed, output), sep="\n")

@@ -1,0 +1,1 @@
+"""EPANET models: segments from their pipes, and measured roughness back into a copy."""

@@ -1,0 +1,84 @@
+"""Measured friction, as the roughness with which a model's pipes reproduce it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from pipedrift.analysis.result import Assessment, Reference
+from pipedrift.analysis.wording import figure
+from pipedrift.epanet.formulas import Pipe
+from pipedrift.epanet.model import Model
+from pipedrift.errors import UserError
+from pipedrift.site.segment import Segment
+from pipedrift_core import water_density
+from pipedrift_core.darcy import GRAVITY
+
+_SAME_LENGTH = 0.05  # beyond this the taps cover another length of pipe than the model's
+
+
+class _Calibration(NamedTuple):
+    roughness: float
+    account: str
+
+
+def pipes_of(segment: Segment, model: Model) -> list[Pipe]:
+    """Return the model's pipes that a segment names, or else the one that has its id."""
+    names = segment.epanet_pipes or filter(model.has_pipe, [segment.id])
+    return [model.pipe(name) for name in names]
+
+
+def write_calibrated(
+    model: Model, assessed: Sequence[tuple[Segment, Assessment]], output: Path
+) -> list[str]:
+    """Write a copy of the model with the measured roughness, and return a line a segment."""
+    if output.exists() and output.samefile(model.path):
+        raise UserError(f"{output} is the model itself: give --output another name")
+    roughness: dict[str, float] = {}
+    lines = []
+    # Where segments overlap, the shorter says more about a pipe.
+    for segment, assessment in sorted(assessed, key=lambda pair: pair[0].length):
+        pipes = pipes_of(segment, model)
+        if not pipes:
+            line = 'left alone: name its pipes in the site file, as epanet_pipes = ["P1", "P2"]'
+        elif assessment.reference is None:
+            line = f"left alone: {assessment.reason}"
+        elif any(pipe.name in roughness for pipe in pipes):
+            line = "left alone: a shorter segment has set some of its pipes"
+        else:
+            value, line = _calibrate(model, pipes, segment, assessment.reference)
+            roughness |= {pipe.name: value for pipe in pipes}
+        lines.append(f"{segment.id}: {line}")
+    if not roughness:
+        raise UserError("\n".join(["no roughness to write, so no copy was made", *lines]))
+    output.write_bytes(model.with_roughness(roughness))
+    return lines
+
+
+def _calibrate(
+    model: Model, pipes: Sequence[Pipe], segment: Segment, reference: Reference
+) -> _Calibration:
+    flow, loss = reference.flow_m3_per_s, reference.loss_kpa
+    metres = 1000 / (water_density(reference.temperature_c) * GRAVITY)
+    notes = ""
+    length = sum(pipe.length for pipe in pipes)
+    if abs(length / segment.length - 1) > _SAME_LENGTH:
+        metres *= length / segment.length
+        notes = f" The model's pipes are {figure(length)} m long, so the gradient was matched."
+    value, *ends = (
+        model.formula.roughness_for(kpa * metres, pipes, flow, model.viscosity)
+        for kpa in (loss.value, loss.low, loss.high)
+    )
+    reproduced = model.formula.head_loss(pipes, flow, model.viscosity, value)
+    if abs(reproduced / (loss.value * metres) - 1) > 1e-3:
+        notes += (
+            f" No roughness gives the measured {figure(loss.value * metres)} m:"
+            " check the model's bore and minor losses."
+        )
+    before = ", ".join(dict.fromkeys(model.roughness_text(pipe.roughness) for pipe in pipes))
+    low, high = map(model.roughness_text, sorted(ends))
+    return _Calibration(
+        value,
+        f"{model.formula.name} of {', '.join(pipe.name for pipe in pipes)} goes from {before} to "
+        f"{model.roughness_text(value)} ({low} to {high}), and loses {figure(reproduced)} m "
+        f"at {figure(flow * 1000)} L/s.{notes}",
+    )
