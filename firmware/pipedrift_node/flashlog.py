@@ -142,7 +142,9 @@ class FlashLog:
                         kept += file.write(slot)
                 file.write(bytes(SLOTS // 2 * slots.SIZE - kept))
         os.rename(draft, self._path(merged))
-        self._scan()
+        self._segments.insert(self._segments.index(older), merged)
+        self._remove(older)
+        self._remove(newer)
 
     def _slots(self, segment: "Segment", index: int, count: int) -> "Iterator[bytes]":
         with open(self._path(segment), "rb") as file:

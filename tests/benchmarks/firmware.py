@@ -50,19 +50,20 @@ def run_month(folder):
             node.wait()
         finally:
             node.kill()
-    return gateway, node.output(), restarts
+    return gateway, (folder / "output.txt").read_text().count("Traceback"), restarts
 
 
 def main():
     size = sum(map(len, compile_firmware().values()))
     print(f"bytecode: {size / 1024:.1f} KiB (target 48 or less)")
     with tempfile.TemporaryDirectory() as folder:
-        gateway, output, restarts = run_month(Path(folder))
+        gateway, crashes, restarts = run_month(Path(folder))
     health = gateway.messages["health"]
     free = [message["heap"] for message in health]
     early, late = statistics.median(free[20:160]), statistics.median(free[-140:])
     last = health[-1]
-    missing = max(gateway.records) - len(gateway.records) - last["thinned"]
+    # The oldest file is thinned with the delivered records in it, so those count twice.
+    missing = max(max(gateway.records) - len(gateway.records) - last["thinned"], 0)
     failures = failures_in(health)
     print(f"{len(gateway.records)} records delivered, {last['thinned']} thinned, {missing} missing")
     print(f"{last['boot'] - 1} resets for lack of a link, {restarts} broker restarts")
@@ -70,8 +71,8 @@ def main():
         f"free of {HEAP_KB} KB: first day {early:.0f}, last day {late:.0f}, least {min(free)} bytes"
     )
     print(f"growth: {early - late:.0f} bytes (target: none, within 1024)")
-    print(f"crashes or failed allocations: {len(failures)} (target 0)")
-    is_sound = not failures and not missing and "Traceback" not in output
+    print(f"crashes or failed allocations: {len(failures) + crashes} (target 0)")
+    is_sound = not failures and not crashes and not missing
     return size <= 48 * 1024 and early - late <= 1024 and is_sound
 
 
