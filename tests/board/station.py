@@ -12,7 +12,7 @@ _SEGMENT = """
 [[segment]]
 id = "main"
 node = "bench"
-length = "5000 m"
+length = "750 m"
 diameter = "300 mm"
 baseline_roughness = "0.26 mm"
 """

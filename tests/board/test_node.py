@@ -50,7 +50,7 @@ def test_a_node_left_alone_logs_true_records_and_an_upgrade_keeps_them(station, 
 
     water = iapws.IAPWS95(T=285.15, P=0.101325)
     speed = FLOW / (math.pi * 0.15**2)
-    friction = (P1_PA - P2_PA) / (5000 / 0.3 * water.rho * speed**2 / 2)
+    friction = (P1_PA - P2_PA) / (750 / 0.3 * water.rho * speed**2 / 2)
     assert [record["seq"] for record in records] == [1, 2, 3]
     for record in records:
         assert (record["p1"], record["p2"]) == pytest.approx((P1_PA, P2_PA), abs=1)
