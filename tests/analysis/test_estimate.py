@@ -81,6 +81,18 @@ def test_a_pump_that_never_fills_a_reading_is_unknown(cycles):
     assert "shorter readings" in assessed(main, averaged(main, 60)).reason
 
 
+def test_daily_averages_of_a_pump_raise_no_alert():
+    main = replace(PUMPED, baseline=1e-3, days=30)
+    found = assessed(main, averaged(main, 1440), alerts={"excess_cost_per_year": 300})
+    assert found.alerts == []
+    assert any("no pipe alert is raised" in note for note in found.notes)
+
+
+def test_daily_instants_do_raise_alerts():
+    keys = {"spot_readings": True, "alerts": {"excess_cost_per_year": 1000}}
+    assert [a.kind for a in assessed(replace(SWING, interval=DAY), **keys).alerts] == ["cost"]
+
+
 def test_daily_averages_widen_the_interval():
     found = assessed(SWING, averaged(SWING, 1440))
     assert holds(found.roughness_mm, 1)

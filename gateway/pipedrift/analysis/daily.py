@@ -12,7 +12,7 @@ from pipedrift.readings import Floats
 _SEASONAL_SWING = 8.0  # K either side of the stated temperature
 _FIELD_TEST_DOUBT = 2.0  # K
 _WORST_SPAN = 0.02
-SPARSE = 3 * 3600.0  # readings further apart may be averages over the swing of demand
+_SPARSE = 3 * 3600.0  # readings further apart may be averages over the swing of demand
 _AVERAGING = 0.15  # by which a day's mean loss exceeds the loss at its mean flow, at a wide swing
 
 
@@ -41,7 +41,9 @@ def fit_days(days: Days, curves: Curves, offsets: Offsets) -> Friction:
     stated = not days.timed and "temperature" in days.segment.model_fields_set
     doubt = _FIELD_TEST_DOUBT if stated else _SEASONAL_SWING
     measured = [day.temperature_measured for day in days.summaries]
-    averaging = np.where(days.spacing > SPARSE, _AVERAGING, 0.0)
+    averaging = np.where(
+        (days.spacing > _SPARSE) & (not days.segment.spot_readings), _AVERAGING, 0.0
+    )
     return Friction(days.segment, at, loss, errors, np.where(measured, 0.0, doubt), averaging)
 
 

@@ -63,8 +63,9 @@ def _on_the_readings(record: Record) -> Iterator[str]:
         yield f"The last usable readings are from {day_of(latest)}."
     if record.level.averaging[-1] > 0.01:
         yield (
-            "The readings are hours apart. The interval allows for averages over a swing of "
-            "demand, but averages over a pump's starts and stops overstate the roughness far more."
+            "The readings are hours apart, so no pipe alert is raised: if they average over a "
+            "pump's starts and stops, they overstate the roughness far beyond its interval. Use "
+            "hourly readings or, if these are instants, set spot_readings = true."
         )
     covered = days.recent_sum(days.seconds)[-1] / DAY
     if covered < 6.5:

@@ -66,8 +66,9 @@ def times_of(record: Record, episode: Episode) -> tuple[float, float | None]:
 
 
 def pipe_alerts(record: Record, changes: list[Change]) -> list[Alert]:
-    # A day with no fit of its own brings no news.
-    rows = np.flatnonzero(np.isfinite(record.days.judged_at + record.daily.loss)).tolist()
+    # A day with no fit of its own brings no news, and long averages can feign any of these.
+    trusted = np.isfinite(record.days.judged_at + record.daily.loss) & (record.daily.averaging == 0)
+    rows = np.flatnonzero(trusted).tolist()
     return [
         *_cost_alerts(record, rows, changes),
         *_growth_alerts(record, rows),
@@ -125,7 +126,8 @@ def _growth_alerts(record: Record, rows: list[int]) -> Iterator[Alert]:
 
 def _step_alerts(record: Record, rows: list[int], changes: list[Change]) -> Iterator[Alert]:
     threshold = record.segment.alerts.step
-    rises = [change for change in changes if change.jump.change >= threshold * change.jump.before]
+    large = (change for change in changes if change.jump.change >= threshold * change.jump.before)
+    rises = [change for change in large if change.jump.known_row in rows]
     for change, following in zip(rises, [*rises[1:], None], strict=False):
         raised = change.jump.known_row
         replaced = following.jump.known_row if following else None

@@ -65,6 +65,7 @@ class Segment(Section):
     hours_per_year: Annotated[float, Field(gt=0, le=8784)] = 8760.0
     gravity: bool = False
     stays_full: bool | None = None  # None: judged from the readings at rest
+    spot_readings: bool = False  # readings hours apart are instants, not averages
     pump_curve: tuple[PumpPoint, ...] = ()
     cleaning_price: Annotated[float, Field(gt=0)] | None = None
     replacement_price: Annotated[float, Field(gt=0)] | None = None
