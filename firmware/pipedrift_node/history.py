@@ -29,6 +29,8 @@ class History:
         farewell = self.state.pop("farewell", {})
         self.farewell: Json = {} if power_was_off else farewell
         self._first_seq = self.log.last_seq + 1
+        self.last_boot_was_empty: bool = found.get("first") == self._first_seq
+        self.state["first"] = self._first_seq
         # The first record that setting the clock will date, and the seconds it may then be off.
         self._undated: list[int] = self.farewell.get("undated", [self._first_seq, 2])
         for record in self.log.read(self.log.last_seq - 4, 4):

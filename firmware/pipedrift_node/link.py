@@ -38,7 +38,8 @@ class Link:
         self._client: mqtt.Client | None = None
         self._opening: Iterator[str] | None = None
         self._backoff_ms = _FIRST_BACKOFF_MS
-        self._deadline_ms = self._retry_ms = self._radio_started_ms = 0
+        self._deadline_ms = self._radio_started_ms = 0
+        self.retry_ms = 0  # the uptime before which it does not dial
         self.confirmed_ms = 0
         self.online = False
         self.step = ""  # what the opening of a connection waits for
@@ -71,7 +72,7 @@ class Link:
         self._dialer.hang_up(reason)
         now_ms = self._clock.uptime_ms()
         # The jitter keeps a fleet from coming back in step after the broker restarts.
-        self._retry_ms = now_ms + random.randint(self._backoff_ms // 2, self._backoff_ms)
+        self.retry_ms = now_ms + random.randint(self._backoff_ms // 2, self._backoff_ms)
         self._backoff_ms = min(self._backoff_ms * 2, _LONGEST_BACKOFF_MS)
         if now_ms - max(self.confirmed_ms, self._radio_started_ms) > _RADIO_RESTART_MS:
             self._radio_started_ms = now_ms
@@ -80,7 +81,7 @@ class Link:
     def _open(self) -> None:
         now_ms = self._clock.uptime_ms()
         if self._opening is None:
-            if now_ms < self._retry_ms:
+            if now_ms < self.retry_ms:
                 return
             self._opening = self._steps()
             self.step = "WiFi"

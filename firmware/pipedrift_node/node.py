@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _HEALTH_MS = 10 * 60000
 _FIRST_RESET_MS = 3600000
 _LATER_RESET_MS = 24 * 3600000
+_RESPITE_MS = 10 * 60000
 _NO_LINK = "no link"
 _VAGUE_TIME_MS = 250000  # after a month offline
 
@@ -59,11 +60,19 @@ class Node:
             self._restart_if_cut_off()  # between two records, it costs the least
         try:
             self._talk()
-        except (OSError, ValueError, MemoryError) as error:  # ValueError: also a bad certificate
+        except Exception as error:  # noqa: BLE001  (an ESP32's WiFi even raises RuntimeError)
             self.link.drop(str(error))
         awaiting_reply = self.link.step not in ("", "WiFi") or self.courier.asked_ms is not None
         self.board.feed_watchdog()
         self.board.idle(max(self.sampler.due_ms - self.clock.uptime_ms(), 0), awaiting_reply)
+
+    def break_reset_loop(self) -> None:
+        """Record for a while before dialling, if the watchdog left the last boot no time to.
+
+        A TLS handshake cannot be interrupted, and one that is too slow would end every boot.
+        """
+        if self._reset_cause == "watchdog" and self.history.last_boot_was_empty:
+            self.link.retry_ms = max(_RESPITE_MS, 2000 * self.config.measure["interval_s"])
 
     def start_sampling(self) -> None:
         self.sampler = Sampler(

@@ -23,6 +23,7 @@ def run(board: "Board | None" = None, make_node: "Callable[[Board], Node]" = Nod
     node = None
     try:
         node = make_node(board)
+        node.break_reset_loop()
         gc.threshold(-1)  # main.py's would slow a TLS handshake towards the watchdog's limit
         while True:
             node.step()

@@ -135,11 +135,12 @@ def test_records_that_flash_refuses_are_counted(board, monkeypatch):
     assert board.node.health()["lost"] == 3
 
 
-def test_running_out_of_memory_while_sending_spares_sampling_and_ends_in_a_reset(
-    board, monkeypatch
-):
+@pytest.mark.parametrize(
+    "error", [MemoryError("allocation failed"), RuntimeError("Wifi Unknown Error 0x0101")], ids=repr
+)
+def test_any_failure_while_sending_spares_sampling_and_ends_in_a_reset(board, monkeypatch, error):
     def fail(*_):
-        raise MemoryError("allocation failed")
+        raise error
 
     monkeypatch.setattr(history.History, "record_after", fail)
     board.install(SLOW)
@@ -147,6 +148,21 @@ def test_running_out_of_memory_while_sending_spares_sampling_and_ends_in_a_reset
     assert board.node.history.backlog() == 63
     assert len(board.times_of("reset")) == 1
     assert len(board.network.dialled) < 60
+
+
+def test_a_handshake_that_outlasts_the_watchdog_does_not_stop_the_recording(board, monkeypatch):
+    def stall(_):
+        board.pass_time(8000)
+        board.reset()
+
+    board.install(SLOW)
+    with monkeypatch.context() as patch:
+        patch.setattr(board.network, "write", stall)
+        while board.seconds < 3600:
+            with pytest.raises(Reset):
+                startup.run(board)
+    board.run(30)
+    assert len(board.network.records) >= 54
 
 
 def test_a_crash_ends_in_a_reset_and_is_reported(board):
