@@ -13,6 +13,7 @@ from tests.support.alerting import finding
 from tests.support.command import pipedrift
 from tests.support.journal import DAY
 from tests.support.receivers import mail_server, webhook
+from tests.support.servers import free_port
 
 
 @pytest.fixture
@@ -143,6 +144,18 @@ def test_the_command_says_what_failed_without_its_secret(tmp_path, hook):
     assert result.returncode == 1
     assert result.stderr.startswith("URL 1 (JSON): failed: ")
     assert "503" in result.stderr
+    assert "hunter2" not in result.stderr
+
+
+def test_a_mistyped_url_stays_out_of_the_gateways_log(tmp_path):
+    site_file = tmp_path / "site.toml"
+    site_file.write_text(
+        f'[mqtt]\nurl = "mqtt://127.0.0.1:{free_port()}"\n[http]\nlisten = "127.0.0.1:0"\n'
+        '[notices]\nurls_file = "urls"\n'
+    )
+    write_private(tmp_path / "urls", b"slak://hunter2/b")
+    result = pipedrift("serve", "--config", site_file)
+    assert "cannot use URL 1" in result.stderr
     assert "hunter2" not in result.stderr
 
 

@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+import logging
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
     from apprise import NotifyBase
 
 MQTT_KEY = "mqtt"
+
+# Apprise logs a URL that it cannot use, token and all. Its reasons reach the log through ours.
+logging.getLogger("apprise").propagate = False
 
 Publish = Callable[[str, bytes], bool]
 
