@@ -29,7 +29,7 @@ _BATCH_BYTES = 256 << 10
 _TOPICS_PER_PACKET = 500
 # Routine messages are left to gather for a moment, which spares the disk most of its syncs.
 _GATHER_S = 0.05
-_GATHER_BELOW_MESSAGES = 50
+_HURRY_S = 1.0
 
 
 class Outgoing(NamedTuple):
@@ -51,6 +51,8 @@ class Session:
         self._inbox: list[Incoming] = []
         self._topics: set[str] = set()
         self._settings: dict[str, bytes] = {}
+        self._senders: set[str] = set()
+        self._hurried_until = 0.0
         self._unconfirmed = 0
         self._in_flight: list[tuple[MQTTMessageInfo, Future[bool]]] = []
         client.on_connect = self._on_connect
@@ -72,7 +74,6 @@ class Session:
                 done.set_result(False)
 
     def _serve(self, link: socket.socket, stop: threading.Event) -> None:
-        previous: set[str] = set()
         while not stop.is_set():
             if not (isinstance(link, ssl.SSLSocket) and link.pending()):
                 select.select([link], [link] if self._client.want_write() else [], [], _POLL_S)
@@ -86,12 +87,15 @@ class Session:
             _check(self._client.loop_write() or self._client.loop_misc())
             if self._client.socket() is None:  # paho closes it when the broker stays mute
                 raise ConnectionError("it does not answer")
-            if batch:
-                senders = {message.topic for message in batch}
-                # A node that sends again at once has a backlog, and waits for each ack.
-                if len(batch) < _GATHER_BELOW_MESSAGES and senders.isdisjoint(previous):
-                    stop.wait(started + _GATHER_S - time.monotonic())
-                previous = senders
+            if batch and not self._is_hurried(batch):
+                stop.wait(started + _GATHER_S - time.monotonic())
+
+    def _is_hurried(self, batch: list[Incoming]) -> bool:
+        """A node that sends again at once has a backlog, and waits for each ack."""
+        previous, self._senders = self._senders, {message.topic for message in batch}
+        if not self._senders.isdisjoint(previous):
+            self._hurried_until = time.monotonic() + _HURRY_S
+        return time.monotonic() < self._hurried_until or self._receiver.is_busy()
 
     def _read(self) -> list[Incoming]:
         batch = self._inbox = []

@@ -13,8 +13,9 @@ from pipedrift.storage.points import event_line, imported_lines, reading_line
 
 _BATCH_LINES = 5000
 _BATCH_DAYS = 4
-_IDLE_S = 0.5
+_IDLE_S = 0.15
 _PROBE_S = 10.0
+_FIRST_RETRY_S = 1.0
 _LONGEST_RETRY_S = 15.0
 _STREAMS = ("records", "imports", "events")
 
@@ -37,7 +38,7 @@ class Feed:
         self._retried: int | None = 0  # lines refused before this start get one more try
         self._all_refused: str | None = None
         self._next_probe = 0.0
-        self._delay = _IDLE_S
+        self._delay = 0.0
         self._throttle = Throttle()
 
     @property
@@ -57,9 +58,9 @@ class Feed:
                 return 0
             self.condition.fail(f"{error}. The journal keeps the readings meanwhile")
             self._next_probe = 0.0
-            self._delay = min(2 * self._delay, _LONGEST_RETRY_S)
+            self._delay = min(2 * self._delay or _FIRST_RETRY_S, _LONGEST_RETRY_S)
             return max(self._delay, error.retry_after)
-        self._delay = _IDLE_S
+        self._delay = 0.0
         if self._all_refused:
             self.condition.fail(f"InfluxDB refused all of the latest records: {self._all_refused}")
         elif refused := self._journal.refused.count_unsent():
