@@ -1,17 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.installed
+INSTALLED := .venv/.installed
+READY := .venv/.installed-dev
 # Stubs of the oldest MicroPython that a node may run. They replace the standard library and
 # clash with each other, so each port gets a folder of its own.
 STUBS := .venv/stubs-1.26
 
-.PHONY: demo test test-board lint lint-firmware hardware lock install
+.PHONY: demo test kotowski test-board lint lint-firmware hardware lock install
 
-demo: $(READY)
+demo: $(INSTALLED)
 	@exec $(BIN)/pipedrift demo
 
 test: $(READY)
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+kotowski: $(READY)
+	$(BIN)/python -m tests.benchmarks.kotowski
 
 test-board: $(READY)
 	@test -f "$(IMAGE)" || { echo "IMAGE must name a MicroPython .uf2 for the RP2040: see docs/emulator.md" >&2; exit 2; }
@@ -38,15 +42,19 @@ $(STUBS)/%/.installed: | $(READY)
 hardware: $(READY)
 	$(BIN)/python -m hardware.source
 
-install: $(READY)
+install: $(INSTALLED)
 
 # Needs uv. Run it after changing a dependency in pyproject.toml.
 lock:
 	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.lock
 
-$(READY): pyproject.toml requirements.lock
+$(INSTALLED): pyproject.toml requirements.lock
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pipedrift needs Python 3.11 or newer: run make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable .
+	@touch $@
+
+$(READY): $(INSTALLED)
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable '.[dev]'
 	@touch $@
