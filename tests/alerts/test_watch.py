@@ -23,6 +23,18 @@ def test_a_quiet_node_is_raised_once_and_cleared_when_heard(make_desk):
     assert desk.titles == ["m1: node n1 is silent", "Cleared: m1: node n1 is silent"]
 
 
+def test_a_node_in_touch_that_sends_no_new_readings_is_told_of_once(desk):
+    desk.wait(HOUR, step=600)
+    desk.wait(1790, in_touch=["n0"])  # just installed
+    assert desk.book.list() == []
+    desk.wait(100, in_touch=["n0"])
+    desk.restart()
+    desk.wait(HOUR, step=60, in_touch=["n0"])
+    desk.wait(60, reporting=["n0"])
+    title = "m0: node n0 sends no readings"
+    assert desk.titles == [title, f"Cleared: {title}"]
+
+
 def test_a_node_that_reports_hourly_may_miss_three_reports(make_desk):
     desk = make_desk(node=[{"id": "n0", "interval": "1 h"}])
     desk.wait(10, reporting=["n0"])

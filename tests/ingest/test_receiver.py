@@ -133,6 +133,15 @@ def test_health_status_and_the_newest_record_are_noted(desk):
     assert state.health == {"heap": 81234, "faults": {"p1": "broken loop"}}
 
 
+def test_only_a_new_record_is_a_delivery(desk):
+    deliveries = desk.journal.nodes.last_deliveries
+    desk.send(message([record(1)]))
+    assert deliveries.pop("a") == desk.journal.nodes.last_contacts()["a"]
+    desk.send(message([record(1)]))
+    desk.send(message([]))
+    assert deliveries == {}
+
+
 def test_a_will_or_a_retained_message_is_not_contact(desk):
     desk.send(b'{"v":1,"state":"online"}', kind="status", retained=True)
     desk.send(b'{"v":1,"state":"offline"}', kind="status")

@@ -49,7 +49,13 @@ def test_the_api_gives_what_analyze_gives_on_the_export(tmp_path, mosquitto, inf
 
         newest = "SELECT last(roughness_mm) FROM estimate WHERE segment = 'a'"
         expected = [pytest.approx(live["roughness_mm"]["value"], rel=1e-3)]
-        wait_for(lambda: [r["last"] for r in influxql(influxdb, newest)] == expected, "estimates")
+
+        def is_archived():
+            return [row["last"] for row in influxql(influxdb, newest)] == expected
+
+        wait_for(is_archived, "estimates")
+        influxql(influxdb, "DROP DATABASE pipedrift")
+        wait_for(is_archived, "estimates to be sent again")
 
 
 def test_a_notice_survives_a_kill_and_reaches_everyone_once(tmp_path, mosquitto):
@@ -85,7 +91,7 @@ def test_a_quiet_node_and_real_outages_reach_people(tmp_path, mosquitto, influxd
             tmp_path, segment=[segment("a")], notices=notices, **servers
         ) as gateway:
             deliver(mosquitto, "a", measure(CLEAN, 0, 0.1))
-            wait_for(lambda: "[pipedrift] a: node a is silent" in hook.titles, "silence")
+            wait_for(lambda: any("a: node a " in title for title in hook.titles), "silence")
             gateway.wait_for_check("archive")
             hook.notices.clear()
             gateway.edit(notices=notices | {"trouble_after": "1 s", "silent_after": "1 h"})

@@ -1,6 +1,7 @@
 """The alert machinery on a clock that the test turns, with its notices collected in lists."""
 
 import json
+from types import SimpleNamespace
 
 from pipedrift.alerts.book import AlertBook
 from pipedrift.alerts.courier import Courier
@@ -50,7 +51,8 @@ class Desk:
         self.courier = Courier(self.database)
         people = Destination("people", "people", self.notices.append)
         self.courier.destinations = [mqtt_destination(self._publish), people]
-        self.watch = Watch(self.database, self.courier, lambda: self.contacts, lambda: self.now)
+        self.nodes = SimpleNamespace(last_contacts=lambda: self.contacts, last_deliveries={})
+        self.watch = Watch(self.database, self.courier, self.nodes, lambda: self.now)
 
     def find(self, *findings, segment="m0"):
         """Make these the segment's open alerts."""
@@ -58,10 +60,11 @@ class Desk:
         ending = Ending(self.now, "It is clean.")
         self.tracker.update("segment", keyed, lambda *_: ending, self.now, segment)
 
-    def wait(self, seconds, step=10, reporting=()):
+    def wait(self, seconds, step=10, reporting=(), in_touch=()):
         for _ in range(0, seconds, step):
             self.now += step
-            self.contacts |= dict.fromkeys(reporting, self.now)
+            self.contacts |= dict.fromkeys([*reporting, *in_touch], self.now)
+            self.nodes.last_deliveries |= dict.fromkeys(reporting, self.now)
             self.watch.look(self.site, self.troubles, self.now)
             while self.courier.deliver(self.now):
                 pass

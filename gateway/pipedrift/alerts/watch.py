@@ -7,11 +7,12 @@ from pipedrift.alerts.announce import announce
 from pipedrift.alerts.courier import Courier
 from pipedrift.alerts.model import Alert
 from pipedrift.alerts.notice import News, for_people
-from pipedrift.alerts.silent import track_silence
+from pipedrift.alerts.silent import RollCall
 from pipedrift.alerts.tracker import Tracker
 from pipedrift.alerts.trouble import Troubles, trouble_finding
 from pipedrift.site.model import Site
 from pipedrift.storage.database import Database, StorageError
+from pipedrift.storage.nodes import Nodes
 
 _DEAFENING = {"broker", "journal"}
 _ROLL_CALL_S = 10.0
@@ -23,15 +24,14 @@ class Watch:
         self,
         database: Database,
         courier: Courier,
-        contacts: Callable[[], Mapping[str, float]],
+        nodes: Nodes,
         uptime: Callable[[], float] = time.monotonic,  # spans must not feel the clock being set
     ) -> None:
         self._database = database
         self._courier = courier
-        self._contacts = contacts
         self._uptime = uptime
-        self._tracker = Tracker(database)
-        self._troubles = Troubles(self._tracker, uptime())
+        self._troubles = Troubles(Tracker(database), uptime())
+        self._roll_call = RollCall(Tracker(database), nodes)
         self._listening_since = self._next_roll_call = self._next_unrecorded = uptime()
 
     def look(self, site: Site, troubles: Mapping[str, str], now: float) -> None:
@@ -42,8 +42,7 @@ class Watch:
             self._courier.address_outbox()
             self._troubles.track(troubles, site.notices, uptime, now)
             if uptime >= self._next_roll_call:
-                listened = uptime - self._listening_since
-                track_silence(self._tracker, site, self._contacts(), listened, now)
+                self._roll_call.take(site, uptime - self._listening_since, now)
                 self._next_roll_call = uptime + min(_ROLL_CALL_S, site.notices.silent_after / 3)
             announce(self._database, site, now)
         except StorageError as error:

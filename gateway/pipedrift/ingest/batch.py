@@ -30,4 +30,6 @@ class Batch:
             note_health(connection, self.health, self.now)
             note_strangers(connection, self.strangers, self.now)
             note_set_aside(connection, self.set_aside)
-            return insert_records(connection, self.deliveries, self.now)
+            senders = insert_records(connection, self.deliveries, self.now)
+        journal.nodes.last_deliveries.update(dict.fromkeys(senders, self.now))
+        return len(senders)

@@ -26,6 +26,7 @@ from pipedrift.live.points import Archive, send_points
 from pipedrift.live.schedule import Priority
 from pipedrift.live.schema import open_cache
 from pipedrift.site.model import Site
+from pipedrift.storage.feed import LAST_LOSS
 from pipedrift.storage.history import History
 from pipedrift.storage.influx import ArchiveError
 from pipedrift.storage.journal import Journal
@@ -76,7 +77,7 @@ class Monitor:
         """Assess, watch and deliver on threads of its own, making way while ingest is busy."""
         self._topic = mqtt_destination(publish)
         self.reload(self._site)
-        watch = Watch(self._alerts, self._courier, self._journal.nodes.last_contacts)
+        watch = Watch(self._alerts, self._courier, self._journal.nodes)
         with closing(Lease(self._journal.folder)) as lease, Workers() as workers:
             steps: dict[Condition, Callable[[], float]] = {
                 self._assessing: partial(self._assess, lease, is_busy),
@@ -144,8 +145,11 @@ class Monitor:
 
     def _archive(self, archive: Archive) -> float:
         influx = self._history.influx
+        loss = self._journal.state.get(LAST_LOSS)  # a database that was dropped is another
         try:
-            if influx and send_points(self._cache, archive, influx.settings.destination):
+            if influx and send_points(
+                self._cache, archive, f"{influx.settings.destination} {loss}"
+            ):
                 return 0.0
         except ArchiveError:  # the gateway's own check on InfluxDB reports it
             return _ARCHIVE_RETRY_S

@@ -11,6 +11,8 @@ from pipedrift.storage.influx import ArchiveError, Influx
 from pipedrift.storage.journal import Journal
 from pipedrift.storage.points import event_line, imported_lines, reading_line
 
+LAST_LOSS = "InfluxDB last found empty"  # a key of the journal's state
+
 _BATCH_LINES = 5000
 _BATCH_DAYS = 4
 _IDLE_S = 0.15
@@ -137,8 +139,10 @@ class Feed:
     def _create_database(self) -> bool:
         """Try to create a missing database, and tell whether it can now be written."""
         # It has lost whatever it was sent, whoever creates it again.
-        for stream in _STREAMS:
-            if self._cursors[stream]:
+        if any(self._cursors.values()):
+            with suppress(StorageError):
+                self._journal.state.set(LAST_LOSS, time.time())
+            for stream in _STREAMS:
                 self._advance(stream, 0)
         try:
             self.influx.create_database()

@@ -32,6 +32,9 @@ class NodeState:
 class Nodes:
     def __init__(self, database: Database) -> None:
         self._database = database
+        # When each last brought a new record. Silence counts from the gateway's start at the
+        # earliest, so this need not be on disk.
+        self.last_deliveries: dict[str, float] = {}
 
     def get(self, node: str) -> NodeState | None:
         rows = self._database.query(f"{_SELECT} AND name = ?", node)

@@ -53,7 +53,7 @@ class Records:
     def add(self, deliveries: Iterable[Delivery], now: float) -> int:
         """Put records on disk, and return how many of them were new."""
         with self._database.transaction() as connection:
-            return insert_records(connection, deliveries, now)
+            return len(insert_records(connection, deliveries, now))
 
     def count(self, after: int = 0) -> int:
         """Return how many records the journal holds past a serial."""
@@ -109,7 +109,9 @@ class Records:
 
 def insert_records(
     connection: sqlite3.Connection, deliveries: Iterable[Delivery], now: float
-) -> int:
+) -> list[str]:
+    """Return the node of each record that was new."""
+    senders: list[str] = []
     fresh: list[tuple[int, Row]] = []
     is_late: dict[tuple[str, int], bool] = {}
     for node, log_name, rows in deliveries:
@@ -118,6 +120,7 @@ def insert_records(
         for run in runs_of(by_seq):
             for seq in claim(connection, log, run):
                 del by_seq[seq]
+        senders += [node] * len(by_seq)
         for row in reversed(by_seq.values()):
             fresh.append((log, row))
             day = (node, row[_TIME] // DAY_S)
@@ -129,7 +132,7 @@ def insert_records(
         connection.executemany(
             _TOUCH_DAY, [(*day, serials[-1], serials[-1] * late) for day, late in is_late.items()]
         )
-    return len(fresh)
+    return senders
 
 
 def _log_id(connection: sqlite3.Connection, node: str, name: str) -> int:
