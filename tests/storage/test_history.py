@@ -122,7 +122,7 @@ def test_taps_on_two_nodes_are_joined_the_same_by_day_as_whole(journal, history,
     assert history.changes(site).days["long"] == set(range(FIRST_DAY - 1, FIRST_DAY + 3))
 
 
-@pytest.mark.parametrize("year", [1970, 2000, 2021])
+@pytest.mark.parametrize("year", [1970, 1993, 2000, 2021])
 def test_an_unset_clock_leaves_history_once_true_times_arrive(journal, history, site, north, year):
     add_records(journal, "a", [record(seq, t=new_year(year) + 60 * seq) for seq in (1, 2)])
     cursor = history.changes(site).cursor
