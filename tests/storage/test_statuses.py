@@ -56,6 +56,22 @@ def test_a_server_that_refuses_everything_is_not_healthy(journal, server):
     assert "invalid database name" in feed.condition.problem
 
 
+@pytest.mark.parametrize(
+    "answer",
+    [
+        "Client sent an HTTP request to an HTTPS server.",
+        "plain HTTP request was sent to HTTPS port",
+    ],
+    ids=["Go", "nginx"],
+)
+def test_plain_http_to_a_tls_port_sets_nothing_aside(journal, server, answer):
+    server.answer = lambda _: (400, answer, {})
+    feed = feed_to(journal, server.url)
+    feed.step()
+    assert "https://" in feed.condition.problem
+    assert (feed.backlog(), journal.refused.count_unsent()) == (20, 0)
+
+
 def test_a_batch_that_is_too_large_is_halved(journal, server):
     server.answer = lambda request: (413, "", {}) if len(request.lines) > 3 else accept(request)
     drain(feed_to(journal, server.url))

@@ -38,6 +38,8 @@ class Influx:
         except ArchiveError as error:
             if error.status not in (*_BAD_LINES, _TOO_LARGE):
                 raise
+            if re.search("HTTP request .*to (an )?HTTPS", error.answer):  # no fault of the lines
+                raise ArchiveError(f'{error}: begin "url" under [influxdb] with https://') from None
             all_too_old = re.search(rf"retention.* dropped={len(lines)}\b", error.answer)
             if len(lines) <= 1 or all_too_old:
                 return dict.fromkeys(lines, error.answer)
