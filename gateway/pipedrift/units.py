@@ -32,7 +32,7 @@ def _table(spellings: dict[str, float]) -> dict[str, float]:
 
 
 _METRE_OF_WATER = 9806.65
-_ATMOSPHERE = 101325.0
+ATMOSPHERE = 101325.0
 _US_GALLON = 3.785411784e-3
 _IMPERIAL_GALLON = 4.54609e-3
 
@@ -45,7 +45,7 @@ _LENGTHS = _table({
 _PRESSURES = _table({
     "pa pascal n/m2": 1, "hpa mbar millibar": 1e2, "kpa kilopascal kn/m2": 1e3, "bar": 1e5,
     "mpa megapascal": 1e6, "psi lbf/in2": 6894.757293168361, "kg/cm2 kgf/cm2": 98066.5,
-    "atm": _ATMOSPHERE, "mmhg": 133.322387415, "inhg": 3386.388640341,
+    "atm": ATMOSPHERE, "mmhg": 133.322387415, "inhg": 3386.388640341,
 })  # fmt: skip
 _VOLUMES = _table({
     "milliliter cm3": 1e-6, "l lt ltr liter dm3": 1e-3, "m3 kl kiloliter cum cubicmeter": 1,
@@ -67,7 +67,7 @@ _SHORT_FLOWS = {
     "igpm": "impgpm", "imgd": "impmgd", "migd": "impmgd",
 }  # fmt: skip
 
-_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*?)\s*")
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,-].*?)\s*")
 _OF_WATER = re.compile(r"(.+?)(?:of)?(?:h2o|water|watercolumn|head|wc|wg|ws|wk|ce|ca)")
 _RATE = re.compile(r"(.+?)(?:/|per|p|)(s|sec|second|m|min|minute|h|hr|hour|d|day)(?:-1)?")
 _GALLON = re.compile(r"(us|imperial|imp|uk|)(.+?)")
@@ -95,7 +95,7 @@ def _pressure(name: str) -> Conversion | None:
     if gauge := _look_up(_PRESSURES, name) or _look_up(_PRESSURES, re.sub("(g|d)$", "", name)):
         return gauge
     absolute = _look_up(_PRESSURES, re.sub("(a|abs)$", "", name))
-    return absolute and Conversion(absolute.scale, -_ATMOSPHERE)
+    return absolute and Conversion(absolute.scale, -ATMOSPHERE)
 
 
 def _head(name: str) -> Conversion | None:

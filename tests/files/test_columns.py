@@ -156,3 +156,36 @@ def test_a_files_text_cannot_drive_the_terminal(files):
     table = [[*row, "\x1b[2J"] for row in rows()]
     table[4][3] = "\x1b[31m"
     assert "\x1b" not in files.account(table)
+
+
+@pytest.mark.parametrize(
+    "heading", ["P1 abs (kPa)", "P1 (absolute) [kPa]", "P1 (kPa abs)", "P1 abs (kPaa)"]
+)
+def test_an_absolute_pressure_loses_one_atmosphere(files, heading):
+    table = rows(header=[HEADER[0], heading, *HEADER[2:]])
+    for row in table[1:]:
+        row[1] = f"{float(row[1]) + 101.325:.3f}"
+    assert_is_the_record(files.read(table))
+
+
+def test_a_tank_inlet_is_not_the_upstream_end(files):
+    table = rows(header=["time", "Pump (kPa)", "Tank Inlet Pressure (kPa)", *HEADER[3:]])
+    assert "no readings of upstream_pressure or downstream_pressure" in files.refusal(table)
+
+
+def long_form(header, tags=HEADER[1:]):
+    body = [[tag, row[0], row[i]] for row in rows()[1:] for i, tag in enumerate(tags, 1)]
+    return [header, *body]
+
+
+def test_long_form_under_other_names(files):
+    assert_is_the_record(files.read(long_form(["VarName", "TimeString", "VarValue"])))
+    assert_is_the_record(files.read(long_form(["Tag Name", "Time", "Tag Value"])))
+    table = long_form(["Messpunkt", "Zeit", "Wert"])
+    assert "--column tag=NAME --column value=NAME" in files.refusal(table)
+    assert_is_the_record(files.read(table, tag="Messpunkt", value="Wert"))
+
+
+def test_part_of_a_tag_is_answered_with_the_whole(files):
+    table = long_form(["Tag", "Time", "Value"], [f"NM.{tag}.PV" for tag in TAGS[1:]])
+    assert 'whole name: "NM.FT101.PV"' in files.refusal(table, units=UNITS, **MAPPING)

@@ -28,7 +28,8 @@ def test_hobo(exports):
     block = read(exports / "hobo.csv", upstream_pressure="Abs Pres")
     table = pd.read_csv(exports / "hobo.csv", skiprows=1)
     np.testing.assert_equal(block.time, seconds(table.iloc[:, 0], "%Y/%m/%d %H:%M:%S") + 4 * 3600)
-    np.testing.assert_allclose(block.values["upstream_pressure"], table.iloc[:, 1] * 6894.757293)
+    absolute = block.values["upstream_pressure"] + 101325
+    np.testing.assert_allclose(absolute, table.iloc[:, 1] * 6894.757293)
     np.testing.assert_allclose(block.values["temperature"], table.iloc[:, 2])
     assert block.zoned
 

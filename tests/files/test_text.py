@@ -6,9 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipedrift.errors import UserError
-from pipedrift.files import body
 from pipedrift.files.read import read_files
-from pipedrift.files.sheet import MOST_BYTES
+from pipedrift.files.sheet import MOST_BYTES, MOST_ROWS
 from tests.support.exports import HEADER, Files, assert_is_the_record, rows, text
 
 DEGREES = [*HEADER[:4], "temperature (°C)"]
@@ -99,6 +98,21 @@ def test_cells_shifted_by_an_unquoted_comma_are_refused(files):
     assert "row 8 has more cells than the header" in files.refusal(table)
 
 
+@pytest.mark.parametrize("spare", [",Remark,By,Checked", ",,,"])
+@pytest.mark.parametrize("places", [1, 3])
+def test_decimal_commas_that_fit_under_the_header_are_refused(files, spare, places):
+    body = [[f"{70 + 0.113 * i:.{places}f}", 612, 551] for i in range(50)]
+    content = f"flow (L/s),P1 (kPa),P2 (kPa){spare}\n" + text(body).replace(".", ",")
+    assert "split at its decimal comma" in files.refusal(content)
+    assert len(files.read(content, decimal="point").flow) == 50
+
+
+def test_whole_numbers_between_commas_are_read(files):
+    body = [[i, 10 + i, 612 + i % 10, 551 - i] for i in range(90)]
+    readings = files.read([["run", "flow (L/s)", "P1 (kPa)", "P2 (kPa)"], *body])
+    assert readings.upstream[:2].tolist() == [612e3, 613e3]
+
+
 def test_a_number_cut_short_at_the_end_is_not_used(files):
     content = text(rows()).removesuffix("5.0,12.5\n")
     assert content.endswith(",7")
@@ -141,9 +155,12 @@ def test_a_file_over_the_limit_is_refused_unread(files):
         read_files([path])
 
 
-def test_the_limit_on_rows(files, monkeypatch):
-    monkeypatch.setattr(body, "MOST_ROWS", 30)
-    assert "over 30 rows" in files.refusal(rows())
+@pytest.mark.parametrize("line_end", ["\n", "\r"])
+def test_too_many_rows_are_refused_unread(files, line_end):
+    path = files.write(text(rows(), line_end=line_end) + line_end * MOST_ROWS)
+    with pytest.raises(UserError, match="over 60,000,000 rows"):
+        read_files([path], progress=lambda name, share: pytest.fail("it began to read"))
+    path.unlink()
 
 
 def test_row_numbers_and_progress_run_across_chunks(files):

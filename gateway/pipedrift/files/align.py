@@ -17,6 +17,7 @@ _Aligned = tuple[Floats, Values, NDArray[np.bool_]]  # the last marks unsteady t
 
 _SUDDEN_SHARE_OF_FLOW = 0.05
 _UNSTEADY_SHARE_OF_RANGE = 0.25
+_USUALLY_MATCHED = 0.8
 
 
 def loss_among(roles: Collection[str]) -> tuple[str, ...]:
@@ -42,6 +43,8 @@ def align(series: dict[str, Series], account: list[str]) -> tuple[Floats, Values
         account.append(
             f"Left out {np.sum(~matched):,} of {len(time):,} times: one quantity has a gap."
         )
+    if matched.mean() < _USUALLY_MATCHED:
+        account.append("If the historian logs only on change, export it at a fixed interval.")
     if unsteady.any():
         values["pipedrift_flags"] = np.where(unsteady, float(wire.UNSTEADY), 0.0)
     return time[matched], {role: column[matched] for role, column in values.items()}

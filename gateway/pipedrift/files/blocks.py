@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipedrift.errors import UserError
+from pipedrift.files.body import refuse_split_decimals
 from pipedrift.files.cells import Cells
 from pipedrift.files.headings import Heading
 from pipedrift.files.layout import Layout, find_layout
@@ -58,12 +59,15 @@ def read_sheet(
     roles = Roles(columns, sheet.place)
     if (layout := find_layout(head, roles)) is None:
         return Contents(sheet.place)
+    marks = _marks_in(layout.sample)
+    if sheet.separator == "," and not marks and columns.decimal != "point":
+        refuse_split_decimals(sheet, layout)
     collector = Collector(sheet, layout, roles)
     tables = collector.collect(progress)
     reader = _TableReader(
         sheet.place,
         columns,
-        MarkHints(_marks_in(layout.sample), sheet.separator, _MARKS[columns.decimal]),
+        MarkHints(marks, sheet.separator, _MARKS[columns.decimal]),
         _zone_given(columns, sheet.place) or _zone_above(layout) or site_zone,
     )
     blocks = [block for table in tables if (block := reader.read(table)).values]

@@ -3,14 +3,14 @@
 import re
 from array import array
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import NamedTuple, Self
 
 from pipedrift.errors import UserError
 from pipedrift.files.layout import Layout, has_data
 from pipedrift.files.numbers import is_number
 from pipedrift.files.roles import Roles
-from pipedrift.files.sheet import MOST_ROWS, Row, Sheet
+from pipedrift.files.sheet import MOST_ROWS, Row, Sheet, too_many_rows
 
 _CHUNK_CELLS = 20_000
 _TOTALS = re.compile(
@@ -46,7 +46,7 @@ def read_body(sheet: Sheet, layout: Layout, roles: Roles) -> Iterator[Chunk]:
         chunk = Chunk(rows, range(done + 1, done + 1 + len(rows)))
         done += len(rows)
         if done > MOST_ROWS:
-            raise UserError(f"{sheet.place} has over {MOST_ROWS:,} rows: export fewer")
+            raise too_many_rows(sheet.place)
         if sheet.separator and len(rows) < size and _ends_short(rows):
             rows[-1][-1] = ""
         if set(map(len, rows)) != {width} or not all(map(any, rows)):
@@ -54,6 +54,26 @@ def read_body(sheet: Sheet, layout: Layout, roles: Roles) -> Iterator[Chunk]:
         if landmark in chain.from_iterable(rows):
             chunk = _without_headers(chunk, landmark, layout.header, sheet)
         yield chunk
+
+
+def refuse_split_decimals(sheet: Sheet, layout: Layout) -> None:
+    """Unquoted decimal commas in a file of commas shift cells, yet may fit under the header.
+
+    What gives them away is a column of one width, after whole numbers, that starts with every
+    digit from 0 to 9, as no measurement does.
+    """
+    columns = list(zip(*filter(None, layout.sample), strict=False))[: len(layout.headings)]
+    for index, (whole, decimals) in enumerate(pairwise(columns)):
+        if (
+            all(cell.lstrip("-").isdecimal() for cell in whole + decimals)
+            and len(set(map(len, decimals))) == 1
+            and len({cell[0] for cell in decimals}) == 10
+        ):
+            raise UserError(
+                f'{sheet.place}: "{whole[0]},{decimals[0]}" under {layout.headings[index]} looks'
+                " like one number, split at its decimal comma. Export it again with semicolons or"
+                " tabs between cells; or, if those are two numbers, add --decimal point"
+            )
 
 
 def _ends_short(rows: list[Row]) -> bool:

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import BinaryIO
 
 from pipedrift.errors import UserError
-from pipedrift.files.sheet import HEAD_ROWS, Place, Row, Sheet
+from pipedrift.files.sheet import HEAD_ROWS, MOST_ROWS, Place, Row, Sheet, too_many_rows
 
 _HEAD_BYTES = 1 << 20
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
@@ -36,6 +36,8 @@ def open_delimited(
         raise UserError(f"{place} is empty")
     if head[:1000].count("\0") > 2 or (size > _HEAD_BYTES and not re.search("[\r\n]", head)):
         raise UserError(f"{place} is not a table of text: save it as CSV or xlsx")
+    if size > MOST_ROWS and _count(file, b"\n" if "\n" in head else b"\r") > MOST_ROWS:
+        raise too_many_rows(place)
     if stated := _SEPARATOR_LINE.match(head):
         separator = stated[1]
     else:
@@ -49,6 +51,13 @@ def open_delimited(
         share_read=lambda: 1.0 if text.closed else file.tell() / size,
         separator=separator,
     )
+
+
+def _count(file: BinaryIO, line_end: bytes) -> int:
+    """Counting takes seconds, where reading up to the limit takes minutes and gigabytes."""
+    total = sum(piece.count(line_end) for piece in iter(lambda: file.read(_HEAD_BYTES), b""))
+    file.seek(0)
+    return total
 
 
 def _find_encoding(raw: bytes, given: str | None) -> str:

@@ -32,9 +32,9 @@ _NAMES = {
     "millisecond": (None, "ms|msec|milliseconds?"),
     "am_pm": (None, "am ?pm"),
     "zone": (None, "tz|tz cd|time ?zone"),
-    "tag": (None, "(?:tag|point|series|metric|variable|parameter|channel|sensor|signal|item)"
+    "value": (None, "(?:(?:tag|point|sensor|signal|item|var) ?)?(?:value|val|reading)"),
+    "tag": (None, "(?:tag|point|series|metric|variable|parameter|channel|sensor|signal|item|var)"
             "(?: ?(?:name|id))?|name|field|measurement|entity id|node|site|station|device"),
-    "value": (None, "value|val|reading"),
     "unit": (None, "units?|uom|eu|eng(?:ineering)? ?units?"),
     "quality": ("quality", "status"),
     "pressure_drop": (f"{_P} ?(?:drop|loss|diff|difference|differential)|p1 p2|delta ?{_P}|"
@@ -52,7 +52,7 @@ _NOT_THE_READING = re.compile(
     r"\b(?:min|max|m(?:in|ax)imum|peak|sd|std|stdev|stddev|set ?point|sp|target|limit|alarm|status|"
     r"quality|flags?|error|air|ambient|dose|dosing|filter|strainer|raw|velocity|direction|reverse|"
     r"forecast|predicted|modell?ed|design|x ?\d+|10+|speed|current|power|hours|run|running|"
-    r"suction|pump (?:inlet|outlet|dp|diff\w*))\b"
+    r"suction|pump (?:dp|diff\w*)|(?:pump|tank|tower|reservoir) (?:inlet|outlet))\b"
 )
 
 

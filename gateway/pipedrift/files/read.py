@@ -48,7 +48,7 @@ def read_files(
         _require_quantities(contents, columns)
     _require_zones(blocks, need_zone)
     account = [line for sheet in contents for line in sheet.account]
-    done = _unmet_names(blocks, columns) + _unmet_zones(blocks, columns)
+    done = list(_unmet_names(contents, columns)) + _unmet_zones(blocks, columns)
     time, values = merge(blocks, done)
     fields = {FIELDS[role].name: column for role, column in values.items() if role in FIELDS}
     fields.setdefault("flow", np.full(len(next(iter(values.values()))), np.nan))
@@ -109,13 +109,17 @@ def _sheets(file: BinaryIO, place: Place, columns: Columns) -> list[Sheet]:
     return [open_delimited(file, place, columns.encoding, rate)]
 
 
-def _unmet_names(blocks: list[Block], columns: Columns) -> list[str]:
-    return [
-        f'There is no column "{name}" with numbers in it, for {role}.'
-        for role in QUANTITIES
-        if (name := getattr(columns, role)) not in (None, NO_COLUMN)
-        and not any(role in block.values for block in blocks)
-    ]
+def _unmet_names(contents: list[Contents], columns: Columns) -> Iterator[str]:
+    found = {role for sheet in contents for block in sheet.blocks for role in block.values}
+    names = [heading for sheet in contents for heading in sheet.names]
+    for role in QUANTITIES:
+        if (name := getattr(columns, role)) in (None, NO_COLUMN) or role in found:
+            continue
+        longer = [
+            h for h in names if name.casefold() in h.text.casefold() and not h.is_called(name)
+        ]
+        hint = f" Give its whole name: {list_names(longer, 3)}." if longer else ""
+        yield f'There is no column "{name}" with numbers in it, for {role}.{hint}'
 
 
 def _unmet_zones(blocks: list[Block], columns: Columns) -> list[str]:
@@ -140,7 +144,7 @@ def _require_quantities(contents: list[Contents], columns: Columns) -> None:
         if missing
         else f"found no readings in {idle[0].place}"
     ]
-    lines += [f"  {line}" for line in _unmet_names(blocks, columns)]
+    lines += [f"  {line}" for line in _unmet_names(contents, columns)]
     for sheet in contents if missing else idle:
         held = (
             list_names(sheet.names, 30)
@@ -151,13 +155,19 @@ def _require_quantities(contents: list[Contents], columns: Columns) -> None:
     lines.append(f"Say which column is which, like {example}")
     if len(set(missing) & set(LOSSES[0])) == 2:
         lines.append("A pressure_drop or a head_loss can stand in for the two pressures")
+    if not blocks:
+        lines.append(
+            "If each row holds one tag's value, give --column tag=NAME --column value=NAME"
+        )
     raise UserError("\n".join(lines))
 
 
 def _require_zones(blocks: list[Block], need_zone: bool) -> None:
     local = [block for block in blocks if not block.zoned]
     if local and (need_zone or any(block.zoned and block.time is not None for block in blocks)):
+        others = "the gateway's" if need_zone else "the other files'"
         raise UserError(
             f"{local[0].place} does not say which time zone it is in, and its times must match"
-            " others. Add it like --timezone Europe/London, --timezone UTC or --timezone +01:00"
+            f" {others}. Add it like --timezone Europe/London, --timezone UTC or --timezone +01:00,"
+            ' or set "timezone" at the top of the site file'
         )

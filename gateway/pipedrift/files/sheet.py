@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import PurePath
 
+from pipedrift.errors import UserError
+
 Row = list[str]
 
 HEAD_ROWS = 200  # the header must be among these
@@ -42,3 +44,7 @@ class Sheet:
     rows: Iterator[Row]
     share_read: Callable[[], float]
     separator: str | None = None
+
+
+def too_many_rows(place: Place) -> UserError:
+    return UserError(f"{place} has over {MOST_ROWS:,} rows: export fewer")

@@ -8,13 +8,22 @@ from numpy.typing import NDArray
 
 from pipedrift.errors import UserError
 from pipedrift.files.cells import printable
-from pipedrift.files.names import KINDS
+from pipedrift.files.names import KINDS, LOSSES
 from pipedrift.files.numbers import MarkHints, parse_numbers
 from pipedrift.files.tables import Column
 from pipedrift.readings import Floats
-from pipedrift.units import Conversion, Kind, WhichGallonError, conversion, example_unit, is_unit
+from pipedrift.units import (
+    ATMOSPHERE,
+    Conversion,
+    Kind,
+    WhichGallonError,
+    conversion,
+    example_unit,
+    is_unit,
+)
 
 _BAD_QUALITY = re.compile(r"(?i)bad|uncertain|questionable|invalid|suspect|fail|timeout")
+_ABSOLUTE = {"abs", "absolute"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +37,7 @@ class _Units:
 
     def __init__(self, role: str, column: Column, given: str | None) -> None:
         self._role, self._column, self._given = role, column, given
+        self._is_tap = role in LOSSES[0]
         self.used: dict[str, None] = {}
 
     def __call__(self, after_number: str) -> Conversion | None:
@@ -37,11 +47,15 @@ class _Units:
         if after_number and not is_unit(after_number, kind):
             return None
         unit = self._settle(after_number or self._column.heading.unit, kind)
+        found = conversion(unit, kind)
+        if self._is_tap and not found.offset and _ABSOLUTE & set(self._column.heading.words):
+            unit, found = f"{unit}, absolute", found._replace(offset=-ATMOSPHERE)
         self.used[unit] = None
-        return conversion(unit, kind)
+        return found
 
     def _settle(self, stated: str | None, kind: Kind) -> str:
-        label, option = self._column.cells.label, f"--unit {self._role}="
+        label = self._column.cells.label
+        option = f"--unit {'pressure' if self._is_tap else self._role}="
         if stated is None or not is_unit(stated, kind):
             if self._given:
                 return self._given
