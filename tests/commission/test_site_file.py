@@ -36,7 +36,9 @@ def test_init_writes_a_file_that_loads_with_or_without_its_examples(tmp_path):
     assert path.read_text() == edited
 
 
-@pytest.mark.parametrize("host", ['a"\nname = "b', "gateway.local", "0.0.0.0", "a b", "a:99999"])
+@pytest.mark.parametrize(
+    "host", ['a"\nname = "b', "gateway.local", "0.0.0.0", "a b", "a:99999", "a:0"]
+)
 def test_init_refuses_an_address_that_nodes_cannot_use(tmp_path, host):
     with pytest.raises(UserError, match="give an IPv4 address"):
         create_site(tmp_path / "site.toml", host)

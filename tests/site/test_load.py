@@ -111,3 +111,19 @@ def test_choosing_a_segment(tmp_path):
         two.choose_segment(None)
     with pytest.raises(UserError, match='did you mean "south-main"'):
         two.choose_segment("south-man")
+
+
+@pytest.mark.parametrize(
+    ("line", "fix"),
+    [
+        ('timezone = "UTC"', "it goes at the top of the file"),
+        ("excess_cost_per_year = 2000", "it goes under [segment.alerts]"),
+        ('material = "steel"', "it goes under [[segment]]"),
+        ('urls = ["json://127.0.0.1"]', "it goes under [notices]"),
+        ('flow = "2 %"', "the [table] line above it is missing"),
+    ],
+)
+def test_a_key_under_the_wrong_table_is_shown_its_place(tmp_path, line, fix):
+    with pytest.raises(UserError) as error:
+        load(tmp_path, f"{SITE}{line}\n")
+    assert fix in str(error.value)

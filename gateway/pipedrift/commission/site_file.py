@@ -60,6 +60,7 @@ def _mqtt_table(host: str) -> str:
     except ValueError:
         raise UserError(
             f'--host "{host}": give an IPv4 address or a DNS name (not .local), like 192.168.1.10'
+            " or, with a fixed port, 192.168.1.10:8883"
         ) from None
     listen = address if address.is_loopback else address._replace(host="0.0.0.0")
     return f'[mqtt]\nlisten = "{listen.authority}"\nnode_url = "{address}"'

@@ -19,12 +19,12 @@ from pipedrift.units import Kind, parse_quantity
 from pipedrift_core import wire
 
 
-def suggest(given: str, known: Iterable[str]) -> str:
+def suggest(given: str, known: Iterable[str], otherwise: str | None = None) -> str:
     """Return the fix for a word that is not one of the known ones."""
     choices = sorted(known)
     if close := get_close_matches(given.lower(), choices, n=1, cutoff=0.7):
         return f'did you mean "{close[0]}"?'
-    return f"use one of {', '.join(choices)}"
+    return otherwise or f"use one of {', '.join(choices)}"
 
 
 class Section(BaseModel):
@@ -34,11 +34,14 @@ class Section(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys(cls, table: Any) -> Any:
+    def _refuse_unknown_keys(cls, table: Any, info: ValidationInfo) -> Any:
         if isinstance(table, dict):
             known = {field.alias or name for name, field in cls.model_fields.items()}
+            homes = (info.context or {}).get("homes", {})
             mistakes = [
-                f'unknown key "{key}": {suggest(key, known)}' for key in table if key not in known
+                f'unknown key "{key}": {suggest(key, known, homes.get(key))}'
+                for key in table
+                if key not in known
             ]
             if mistakes:
                 raise ValueError("; ".join(mistakes))

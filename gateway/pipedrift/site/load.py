@@ -4,14 +4,19 @@ import codecs
 import json
 import re
 import tomllib
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from pipedrift.errors import UserError
+from pipedrift.site.fields import Section
 from pipedrift.site.model import Site
+from pipedrift.site.node import Node
 
 _MOST_MISTAKES = 20
 _GARBLED = re.compile(r"[^\x00-\x7f]{4}|[ÂÃ¡][\xa0-\xff]|\ufffd")
@@ -53,10 +58,31 @@ def read_site_text(path: Path) -> str:
 def build_site(tables: dict[str, Any], folder: Path = Path(), origin: str = "site") -> Site:
     """Return the site that these tables describe. Its paths are relative to ``folder``."""
     try:
-        return Site.model_validate(tables, context={"folder": folder})
+        return Site.model_validate(tables, context={"folder": folder, "homes": _homes()})
     except ValidationError as error:
         mistakes = [_describe(detail, tables) for detail in error.errors()[:_MOST_MISTAKES]]
         raise UserError("\n".join(f"{origin}: {mistake}" for mistake in mistakes)) from None
+
+
+@cache
+def _homes() -> dict[str, str]:
+    """Say where each key goes, since a key falls under whichever table's name is above it."""
+    places = defaultdict(list)
+    for key, place in _keys(Site, "", "at the top of the file, above the first [table]"):
+        places[key].append(place)
+    return {key: f"it goes {', or '.join(found)}" for key, found in places.items()}
+
+
+def _keys(section: type[Section], prefix: str, place: str) -> Iterator[tuple[str, str]]:
+    for name, field in section.model_fields.items():
+        key, kinds = field.alias or name, (field.annotation, *get_args(field.annotation))
+        inner = next((k for k in kinds if isinstance(k, type) and issubclass(k, Section)), None)
+        if inner is None:
+            yield key, place
+        elif section is not Node:  # whose sensors are written in braces
+            table = f"[[{prefix}{key}]]" if ... in kinds else f"[{prefix}{key}]"
+            yield key, f"on a line of its own, as {table}"
+            yield from _keys(inner, f"{prefix}{key}.", f"under {table}")
 
 
 def _syntax_hint(text: str, message: str) -> str:
@@ -68,6 +94,8 @@ def _syntax_hint(text: str, message: str) -> str:
         return ". Write a path with forward slashes, or in 'single quotes'"
     if re.search(r"=\s*-?\d+,\d", line):
         return ". Write decimals with a point"
+    if message.startswith(("Cannot overwrite", "Cannot declare")):
+        return ". That key or [table] is there twice, or the [table] line above it is missing"
     return '. Each line is key = value, with text and quantities in quotes: length = "2000 m"'
 
 

@@ -41,7 +41,7 @@ def _parse_url(text: object) -> Address:
         raise ValueError('keep the login out of it: use "username" and "password_file"')
     host = url.hostname or ""
     is_host = host.isascii() and host.translate(dict.fromkeys(b".-_:")).isalnum()
-    if url.scheme not in _DEFAULT_PORTS or not is_host or url.path.strip("/"):
+    if url.scheme not in _DEFAULT_PORTS or not is_host or url.path.strip("/") or port == 0:
         raise wrong
     return Address(host, port or _DEFAULT_PORTS[url.scheme], url.scheme == "mqtts")
 
