@@ -21,6 +21,8 @@ def test_the_demo_tours_every_kind_of_main_with_live_nodes(tmp_path):
             alerts = fetch(f"{url}/api/alerts")
             return {(alert["segment"], alert["kind"]) for alert in alerts if not alert["cleared"]}
 
+        assert "Not assessed" not in fetch(url)
+        assert ("corroding-iron", "cost") in open_alerts()
         wait_for_live_readings(url, [row["id"] for row in fetch(f"{url}/api/segments")])
         wait_for(lambda: open_alerts() >= OPEN_ALERTS, "the alerts", seconds=300)
 

@@ -13,6 +13,7 @@ import tomlkit
 
 from pipedrift.broker.accounts import admit
 from pipedrift.commission.settings import measure_settings
+from pipedrift.service.gateway import Gateway
 from pipedrift.service.serve import Service, serving
 from pipedrift.simulation.history import DAY
 from pipedrift.simulation.node import SimulatedNode
@@ -39,6 +40,8 @@ def running_demo(port: int) -> Iterator[Service]:
         site = load_site(site_file)
         passwords = {node.id: admit(site.mqtt, node.id) for node in site.nodes}
         _import_history(site, tour, now)
+        with Gateway(site) as gateway:  # once serving it paces itself, and pages would be empty
+            gateway.monitor.catch_up()
         service = stack.enter_context(serving(site_file))
         for node in _nodes(service, tour, passwords, folder):
             stack.enter_context(node)

@@ -20,7 +20,7 @@ def demo(
         if number := getattr(signal, name, None):
             signal.signal(number, _stop_once)
     with suppress(KeyboardInterrupt):
-        print("Simulating a year of readings...", file=sys.stderr)
+        print("Simulating and assessing a year of readings...", file=sys.stderr)
         from pipedrift.simulation.demo import running_demo
 
         with running_demo(port) as service:
