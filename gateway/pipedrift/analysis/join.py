@@ -85,7 +85,7 @@ class _Overlap:
             return np.zeros(len(self._grid))
         running = np.repeat(np.concatenate([[0.0], np.cumsum(values * self._seconds)]), 2)[1:-1]
         end, start = self._grid.time, self._grid.time - self._grid.duration
-        return np.subtract(*(np.interp(edge, self._edges, running) for edge in (end, start)))
+        return np.asarray(np.diff(np.interp([start, end], self._edges, running), axis=0)[0])
 
 
 def _join_day(

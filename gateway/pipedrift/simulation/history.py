@@ -71,7 +71,7 @@ class SimulatedMain:
         drop = self.pipe.pressure_drop(
             self.flow(time), self.roughness(time), self.temperature(time), self.minor_loss(time)
         )
-        return np.asarray(self.delivery_pressure(time) + drop)
+        return np.asarray(drop + np.asarray(self.delivery_pressure(time)))
 
     def truth(self, time: Floats) -> Readings:
         """Return what perfect sensors would read."""
