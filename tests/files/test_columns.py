@@ -189,3 +189,8 @@ def test_long_form_under_other_names(files):
 def test_part_of_a_tag_is_answered_with_the_whole(files):
     table = long_form(["Tag", "Time", "Value"], [f"NM.{tag}.PV" for tag in TAGS[1:]])
     assert 'whole name: "NM.FT101.PV"' in files.refusal(table, units=UNITS, **MAPPING)
+
+
+def test_loggers_with_one_column_name_are_told_apart_by_file(files):
+    up, down = ([["time", "Pressure (kPa)"], *([r[0], r[i]] for r in rows()[1:])] for i in (1, 2))
+    assert "--column upstream_pressure=FILE=NAME" in files.refusal(up, down)

@@ -200,3 +200,7 @@ def test_any_damage_gives_readings_or_a_message(tmp_path_factory, edits, length,
         return
     assert len(readings) < length
     assert readings.time is None or sorted(readings.time) == list(readings.time)
+
+
+def test_a_web_page_saved_as_a_spreadsheet_is_named(files):
+    assert "is HTML or XML" in files.refusal("<html><table><tr><td>flow</td></tr></table></html>")

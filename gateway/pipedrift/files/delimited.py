@@ -14,6 +14,7 @@ from pipedrift.files.sheet import HEAD_ROWS, MOST_ROWS, Place, Row, Sheet, too_m
 _HEAD_BYTES = 1 << 20
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _SEPARATOR_LINE = re.compile(r'(?i)"?sep=(.)"?[\t;,]*(?:\r|\n)')
+_MARKUP = re.compile(r"(?i)\s*<(?:\?xml|!doctype|html|table)")  # many an "Export to Excel" button
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -34,6 +35,8 @@ def open_delimited(
     head = raw.decode(encoding, errors="replace")
     if not head.strip():
         raise UserError(f"{place} is empty")
+    if _MARKUP.match(head):
+        raise UserError(f"{place} is HTML or XML: open it in Excel, and save it as xlsx or CSV")
     if head[:1000].count("\0") > 2 or (size > _HEAD_BYTES and not re.search("[\r\n]", head)):
         raise UserError(f"{place} is not a table of text: save it as CSV or xlsx")
     if size > MOST_ROWS and _count(file, b"\n" if "\n" in head else b"\r") > MOST_ROWS:

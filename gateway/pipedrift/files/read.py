@@ -151,7 +151,8 @@ def _require_quantities(contents: list[Contents], columns: Columns) -> None:
             or "no row of column names between commas, semicolons or tabs"
         )
         lines.append(f"  {sheet.place} has {held}")
-    example = " ".join(f"--column {role}=NAME" for role in missing or ["flow"])
+    name = "FILE=NAME" if len(contents) > 1 else "NAME"
+    example = " ".join(f"--column {role}={name}" for role in missing or ["flow"])
     lines.append(f"Say which column is which, like {example}")
     if len(set(missing) & set(LOSSES[0])) == 2:
         lines.append("A pressure_drop or a head_loss can stand in for the two pressures")
