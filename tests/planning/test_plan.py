@@ -116,3 +116,13 @@ def test_a_mistake_names_its_fix(options, message):
     result = pipedrift("plan", *PIPE, *options)
     assert result.returncode == 1
     assert message in result.stderr
+
+
+def test_a_site_in_us_units_is_planned_in_them(tmp_path):
+    (tmp_path / "site.toml").write_text(
+        'units = "us"\n[[segment]]\nid = "a"\n'
+        'length = "600 ft"\ndiameter = "12 in"\nmaterial = "cast-iron"\n'
+    )
+    printed = pipedrift("plan", "--flow", "1200 US gpm", cwd=tmp_path).stdout
+    assert "Loss at 1,200 US gpm  2.17 ft of head" in printed
+    assert "ft apart" in printed

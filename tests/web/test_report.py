@@ -34,6 +34,14 @@ def test_a_file_gives_the_verdict_that_the_gateway_gives(site_file, client, tmp_
     assert "from rough.csv" in report
 
 
+@pytest.mark.parametrize("name", ["scada.csv", "case.pdf"])
+def test_a_report_is_not_written_over_another_kind_of_file(tmp_path, name):
+    (tmp_path / name).write_text("kept")
+    result = pipedrift("report", FOSTER / "15-inch.csv", *PIPE, "--output", tmp_path / name)
+    assert "the report is HTML" in result.stderr
+    assert (tmp_path / name).read_text() == "kept"
+
+
 def test_a_field_test_has_curves_and_no_trend():
     config = ("--config", FOSTER / "site.toml", "--segment", "15-inch")
     report = pipedrift("report", FOSTER / "15-inch.csv", *config).stdout

@@ -26,8 +26,7 @@ OptionalFiles = Annotated[list[Path] | None, _FILES]
 
 
 def _option(metavar: str, text: str) -> Any:
-    panel = "What the files leave open"
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
+    return typer.Option(metavar=metavar, help=text)
 
 
 @dataclass(frozen=True)

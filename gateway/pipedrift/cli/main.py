@@ -5,7 +5,7 @@ import sys
 from importlib import import_module
 from io import TextIOWrapper
 from pkgutil import iter_modules
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -34,7 +34,8 @@ def _build(arguments: list[str]) -> typer.Typer:
         callback=_options,
         add_completion=False,
         no_args_is_help=True,
-        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # its tables show "<bool>" beside every flag
+        context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
     )
     modules = [module.name for module in iter_modules(commands.__path__)]
     # Only the command asked for is imported, so `analyze` does not wait for the web server.
@@ -44,12 +45,23 @@ def _build(arguments: list[str]) -> typer.Typer:
     return app
 
 
+def _describe_in_full(command: Any) -> None:
+    """A list of commands would otherwise cut each description off at the edge of the screen."""
+    for inner in getattr(command, "commands", {}).values():
+        inner.short_help = inner.help
+        _describe_in_full(inner)
+
+
 def main() -> None:
     if isinstance(sys.stdout, TextIOWrapper):  # its code page may lack a letter of a main's name
         sys.stdout.reconfigure(errors="replace")
     try:
-        _build(sys.argv[1:])(prog_name="pipedrift")
+        command = typer.main.get_command(_build(sys.argv[1:]))
+        _describe_in_full(command)
+        command(prog_name="pipedrift")
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except (UserError, OSError) as error:
+    except OSError as error:
+        sys.exit(f"error: {f'{error.filename}: {error.strerror}' if error.filename else error}")
+    except UserError as error:
         sys.exit(f"error: {error}")

@@ -16,15 +16,19 @@ from pipedrift.site.segment import Segment
 from pipedrift.site.tariff import Tariff
 
 OptionalConfig = Annotated[
-    Path | None, typer.Option("--config", help="The site file.", show_default=str(DEFAULT_CONFIG))
+    Path | None,
+    typer.Option(
+        "--config",
+        help=f"The site file, by default {DEFAULT_CONFIG}. Or describe the pipe with --length,"
+        " --diameter and --material.",
+    ),
 ]
 
 _EXAMPLE = '--length "2000 m" --diameter "300 mm" --material cast-iron'
 
 
 def _option(metavar: str, text: str, *names: str) -> Any:
-    panel = "The pipe, instead of a site file"
-    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+    return typer.Option(*names, metavar=metavar, help=text)
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
-from pipedrift.analysis.wording import figure, with_range
+from pipedrift.analysis.wording import figure
 from pipedrift.planning.ageing import Projection
 from pipedrift.planning.plan import Plan
 from pipedrift.planning.remedies import GOAL_PCT, Remedies
 from pipedrift.planning.trial import DAYS
+from pipedrift.site.model import Site
+from pipedrift.web.display import Display
 
 _VERDICTS = {
     "works": "This site will work.",
@@ -15,27 +17,30 @@ _VERDICTS = {
 }
 
 
-def plan_printout(plan: Plan) -> str:
-    figures = [f"  {label:<22}{text}" for label, text in _figures(plan)]
+def plan_printout(plan: Plan, site: Site) -> str:
+    show = Display(site)
+    figures = [f"  {label:<21} {text}" for label, text in _figures(plan, show)]
     parts = (
-        [_VERDICTS[plan.verdict], *plan.obstacles],
+        [_VERDICTS[plan.verdict], *map(show.words, plan.obstacles)],
         figures,
-        list(_remedies(plan.remedies)),
+        list(_remedies(plan.remedies, show)),
         list(_ageing(plan)),
         [f"These are predictions, from {DAYS} days of simulated readings."],
     )
-    return "\n\n".join("\n".join(lines) for lines in parts if lines)
+    text = "\n\n".join("\n".join(lines) for lines in parts if lines)
+    return text.replace("\N{NO-BREAK SPACE}", " ")
 
 
-def _figures(plan: Plan) -> Iterator[tuple[str, str]]:
+def _figures(plan: Plan, show: Display) -> Iterator[tuple[str, str]]:
     for loss in plan.losses:
         yield (
-            f"Loss at {figure(loss.flow_m3_per_s * 1000)} L/s",
-            f"{figure(loss.head_loss_m)} m of head ({figure(loss.loss_kpa)} kPa), "
-            f"at {figure(loss.velocity_m_per_s)} m/s",
+            f"Loss at {show.figure(loss.flow_m3_per_s, 'flow')}",
+            f"{show.figure(loss.head_loss_m, 'length')} of head"
+            f" ({show.figure(loss.loss_kpa, 'pressure')}),"
+            f" at {show.figure(loss.velocity_m_per_s, 'velocity')}",
         )
     if plan.roughness_mm:
-        yield "Roughness would read", with_range(plan.roughness_mm, "mm")
+        yield "Roughness would read", str(show.figure(plan.roughness_mm, "roughness"))
     if plan.smallest_excess_pct and plan.smallest_change_pct:
         yield "Smallest excess", f"{plan.smallest_excess_pct:.1f} % more friction than the baseline"
         yield "Smallest change", f"{plan.smallest_change_pct:.1f} % against the main's own past"
@@ -52,14 +57,14 @@ def _yearly(kwh: float, cost: float | None, currency: str) -> str:
     return f"{figure(kwh)} kWh" + (f", or {figure(cost)} {currency}".rstrip() if cost else "")
 
 
-def _remedies(remedies: Remedies) -> Iterator[str]:
+def _remedies(remedies: Remedies, show: Display) -> Iterator[str]:
     choices = []
     if remedies.spacing_m:
-        choices.append(f"  - taps {figure(remedies.spacing_m)} m apart")
+        choices.append(f"  - taps {show.figure(remedies.spacing_m, 'length')} apart")
     if remedies.transducer_accuracy_pct:
         choices.append(f"  - transducers good to {remedies.transducer_accuracy_pct:g} % of range")
     if remedies.differential_span_kpa:
-        span = f"{remedies.differential_span_kpa:g} kPa"
+        span = show.figure(remedies.differential_span_kpa, "pressure")
         choices.append(f"  - one differential transmitter of {span} span, good to 0.25 %")
     if choices:
         yield f"Any one of these would bring the pressure error under {GOAL_PCT} % of the loss:"

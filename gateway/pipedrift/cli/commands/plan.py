@@ -15,7 +15,7 @@ app = typer.Typer()
 
 
 def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Duty and sensors")
+    return typer.Option(metavar=metavar, help=text)
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,7 @@ class _ProposalOptions:
         str | None, _option("PERCENT", 'Of range, drift included; else "0.5 %".')
     ] = None
     differential: Annotated[
-        bool,
-        typer.Option(
-            "--differential",
-            help="One differential transmitter.",
-            rich_help_panel="Duty and sensors",
-        ),
+        bool, typer.Option("--differential", help="One differential transmitter.")
     ] = False
     pulse: Annotated[str | None, _option("VOLUME", 'The meter\'s pulse weight: "100 L".')] = None
     meter_accuracy: Annotated[str | None, _option("PERCENT", 'Else "2 %".')] = None
@@ -65,4 +60,4 @@ def plan(
     except ValidationError as error:
         raise flag_error(error, {}) from None
     result = make_plan(chosen, proposal, site.tariff, date.today().year)
-    print(result.model_dump_json(indent=2) if as_json else plan_printout(result))
+    print(result.model_dump_json(indent=2) if as_json else plan_printout(result, site))

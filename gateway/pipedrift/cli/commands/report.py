@@ -35,6 +35,10 @@ def report(
     layout: FileOptions,
 ) -> None:
     """Write a business case as one printable HTML file, from files or from the gateway's data."""
+    if output and output.suffix.lower() not in ("", ".html", ".htm"):
+        raise UserError(
+            f"the report is HTML, which a browser prints to PDF: give --output {output.stem}.html"
+        )
     if main and (files or segment):
         raise UserError("--main reads the gateway's data: give it without files or --segment")
     if files:
