@@ -68,13 +68,15 @@ def stretch(name, upstream, downstream, **keys):
 def tap_records(mains, days, middle_error=lambda days: 0):
     """Return the records of three taps, x with the meter, along two stretches.
 
-    The middle tap's error is a part of the loss, so that no fit can take it for an offset.
+    The middle tap's error is one of span, so that part of it follows the flow as friction does.
     """
     first, second = (measure(main, 0, days) for main in mains)
     loss = second.upstream - second.downstream
-    middle = first.downstream
-    error = middle_error((first.time - START) / DAY) * loss
-    taps = {"x": first.upstream, "y": middle + error, "z": middle - loss}
+    outlet = first.downstream - 225e3  # a shallow tank
+    middle = outlet + loss
+    error = middle_error((first.time - START) / DAY) * middle
+    inlet = middle + first.upstream - first.downstream
+    taps = {"x": inlet, "y": middle + error, "z": outlet}
     return {
         node: [
             {"seq": seq, "t": int(t), "dt": INTERVAL, "p1": pressure[seq]}
