@@ -141,3 +141,13 @@ def test_a_lasting_imbalance_between_two_meters_is_not_priced():
     assert "leak" in leaking.reason
     assert leaking.excess_cost_per_year is None
     assert [alert.kind for alert in leaking.alerts] == ["sensor"]
+
+
+def test_a_blockage_that_moves_on_is_not_blamed_on_the_tap_between():
+    def blockage(day, _):
+        flow = long_main.Line().flow(day)
+        return 6e3 * (flow / flow.mean()) ** 2
+
+    assessments = assessed(a=blockage, b=lambda day, _: blockage(day, _) * (day > 25))
+    assert review_main(MAIN, assessments).suspect_taps == []
+    assert ("bc", "step") in open_alerts(blame_sensors(MAIN, assessments))

@@ -27,7 +27,7 @@ class Suspect(NamedTuple):
         return (
             f"The transducer {self.tap} reads about {figure(abs(drift.kpa))} kPa "
             f"{'higher' if drift.kpa > 0 else 'lower'} than on {drift.since}: it has moved "
-            f"{self.above.title} and {self.below.title} in opposite directions, which no pipe does."
+            f"{self.above.title} and {self.below.title} in opposite directions."
         ) + ("" if drift.in_friction else " The roughness is not affected.")
 
     @property
@@ -86,8 +86,8 @@ def _blame(assessment: Assessment, suspect: Suspect, with_alert: bool) -> Assess
         alerts.append(_alert(suspect))
     changes: dict[str, object] = {"findings": [finding], "alerts": alerts}
     if not unknown:
-        no_trend = {"growth_mm_per_year": None, "threshold_date": None, "forecast": []}
-        return assessment.model_copy(update=changes | no_trend)
+        changes |= {"growth_mm_per_year": None, "threshold_date": None, "forecast": []}
+        return assessment.model_copy(update=changes)
     kept = (
         *("segment", "start", "end", "currency", "baseline_roughness_mm", "baseline_source"),
         *("readings", "history", "logged"),
