@@ -20,6 +20,7 @@ _NARROWEST = 0.06  # of the flow: less than this is meter noise, not a swing of 
 _SPIKE_SIGMAS = 5.0
 _SMALLEST_SPIKE = 0.02  # of the loss
 _FEWEST_TO_JUDGE = 8
+_STILL = 2e3  # Pa: how far sound transducers may wander apart within a day
 _POOLED_FREEDOM = 10  # how strongly a bin's variance is drawn to the day's
 
 
@@ -61,6 +62,15 @@ def find_spikes(flow: Floats, drop: Floats, in_time_order: bool) -> Mask:
         stray = x - running_median(x)
         spikes |= np.abs(stray) > _SPIKE_SIGMAS * spread(stray) + 2 * _NARROWEST * x_high
     return np.asarray(spikes)
+
+
+def restless_peak(drop: Floats) -> float | None:
+    """Return the highest drop at rest, unless the drop keeps as still as one body of water does."""
+    if len(drop) < _FEWEST_TO_JUDGE:
+        return None
+    low, high = np.quantile(running_median(drop), [0.05, 0.95])
+    noise = max(3 * spread(np.diff(drop, 2)) / np.sqrt(6), _rounding(drop))
+    return float(high) if high - low > _STILL + noise else None
 
 
 def _rounding(drop: Floats) -> float:

@@ -167,8 +167,10 @@ def standing(record: Record, change: Change, row: int) -> bool:
     cleanings = (event.time for event in record.events if event.kind == "cleaned")
     if any(jump.time < time <= record.days.last[row] for time in cleanings):
         return False
-    now = level.at[jump.known_row].loss(level.wall[row]) + record.offsets.pumping_head[row]
-    return jump.change > 0 and not now < jump.before + jump.change / 2
+    walls = np.array([level.wall[row], record.daily.wall[row]])
+    lately, today = level.at[jump.known_row].loss(walls) + record.offsets.pumping_head[row]
+    halfway = jump.before + jump.change / 2
+    return jump.change > 0 and (not lately < halfway or bool(today > halfway))
 
 
 def _creeps_up(record: Record) -> bool:

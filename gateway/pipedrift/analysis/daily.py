@@ -27,13 +27,14 @@ def fit_days(days: Days, curves: Curves, offsets: Offsets) -> Friction:
         wall = at.wall(wall_loss + at.fittings)
     loss = np.where(offsets.doubtful, np.nan, wall_loss + at.fittings)
     per_offset = (weight * shape).sum(axis=1) / information
-    fresh = np.where(offsets.pumping_head > 0, curves.intercept_variance, offsets.fresh)
+    air_seen = (offsets.pumping_head > 0) & (offsets.head_held == 0)
+    fresh = np.where(air_seen, curves.intercept_variance, offsets.fresh)
     chi_square = (weight * (drop - wall_loss[:, None] * shape) ** 2).sum(axis=1)
     count = (weight > 0).sum(axis=1)
     beyond_chance = np.maximum(chi_square - count - 2 * np.sqrt(2 * count), 0.0)
     errors: Errors = {
         "scatter": Z95 * np.sqrt(1 / information + per_offset**2 * fresh),
-        "offset": Z95 * per_offset * np.sqrt(offsets.held),
+        "offset": Z95 * per_offset * np.sqrt(offsets.held + offsets.head_held),
         "span": _span_error(days, offsets, shape, loss),
         "timing": per_offset * np.array([day.timing_error for day in days.summaries]),
         "misfit": Z95 * np.sqrt(beyond_chance / information),

@@ -4,6 +4,7 @@ Here and in every later stage, row i depends only on the days up to i. That is w
 alert rules run over a whole history as if they had run each night.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -13,6 +14,7 @@ import numpy as np
 
 from pipedrift.analysis.bins import MOST_BINS, Bin
 from pipedrift.analysis.duty import DAY, LONGEST_HOLD
+from pipedrift.analysis.frozen import CHANNELS
 from pipedrift.analysis.hydraulics import Hydraulics, Mask
 from pipedrift.analysis.summary import DaySummary
 from pipedrift.readings import Floats
@@ -44,7 +46,7 @@ class Days:
     last: Floats
     spacing: Floats
     judged_at: Floats  # when the day was known to be complete; NaN for today
-    frozen: list[tuple[str, ...]]  # channels that were flat all day, having been lively
+    frozen: list[tuple[str, ...]]  # channels that were flat all day, having mostly been lively
     unbalanced: Mask
     bins: Bins
     rest: Bins  # one column
@@ -146,9 +148,12 @@ def _duties(summaries: Sequence[DaySummary], spacing: Floats) -> Floats:
 
 
 def _frozen_channels(summaries: Sequence[DaySummary]) -> list[tuple[str, ...]]:
-    been_lively: set[str] = set()
+    """One lively day does not make a regulated or coarsely logged channel's flat days a fault."""
+    lively: Counter[str] = Counter()
+    moving: Counter[str] = Counter()
     frozen = []
     for day in summaries:
-        frozen.append(tuple(channel for channel in day.flat if channel in been_lively))
-        been_lively.update(day.lively)
+        frozen.append(tuple(name for name in day.flat if lively[name] > moving[name] / 2))
+        lively.update(day.lively)
+        moving.update(name for name in CHANNELS if day.bins and name not in day.flat)
     return frozen

@@ -48,10 +48,9 @@ def spans_of(readings: Readings, time: Floats, at_rest: Mask) -> Spans:
         just_stopped = bool(at_rest[-1] and not at_rest[-2:-1].any())
         return Spans(start, seconds, on_change or just_stopped)
     stated = readings.duration > 0
-    return Spans(
-        np.where(stated, time - readings.duration, start),
-        np.where(stated, readings.duration, seconds),
-    )
+    # No reading may claim time that the one before it covers.
+    duration = np.minimum(readings.duration, np.append(min(time[0] % DAY + usual, DAY), wait))
+    return Spans(np.where(stated, time - duration, start), np.where(stated, duration, seconds))
 
 
 def _logs_on_change(wait: Floats, at_rest: Mask, usual: float) -> bool:
@@ -62,12 +61,12 @@ def _logs_on_change(wait: Floats, at_rest: Mask, usual: float) -> bool:
     return bool(irregular or (quiet_at_rest and median(wait[at_rest]) > 3 * usual))
 
 
-def measure_duty(flow: Floats, temperature: Floats, spans: Spans, full_flow: float | None) -> Duty:
-    """``flow`` is NaN where it is not known. With ``full_flow``, less is a part of the time."""
+def measure_duty(flow: Floats, temperature: Floats, spans: Spans, full_flow: Floats) -> Duty:
+    """``flow`` is NaN where it is not known. Less than ``full_flow`` is a part of the time."""
     seconds = float(spans.seconds[np.isfinite(flow)].sum())
     held = max(float(flow[-1]), 0.0) if spans.holds and np.isfinite(flow[-1]) else None
     forward = flow > 0
-    pumped = np.maximum(flow[forward], full_flow or 0.0)
+    pumped = np.maximum(flow, full_flow)[forward]
     load = pumped**2 * flow[forward] * spans.seconds[forward]
     total = float(load.sum())
     if not total > 0:

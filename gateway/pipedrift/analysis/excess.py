@@ -53,10 +53,14 @@ class Excess:
     accumulated_cost: Floats
 
 
-def price_excess(days: Days, daily: Friction, level: Friction, prices: Floats) -> Excess:
+def price_excess(
+    days: Days, daily: Friction, level: Friction, prices: Floats, doubtful: Mask
+) -> Excess:
     baseline = _baseline(days, daily)
     recent_load = days.recent_sum(days.load)
-    mean_load = recent_load / days.recent_sum(days.seconds)
+    # A meter that reads nothing against the pressures' word leaves a gap, not idle time.
+    metered = np.where(doubtful & (days.load == 0), 0.0, days.seconds)
+    mean_load = recent_load / days.recent_sum(metered)
     running = YEAR if days.timed else days.segment.hours_per_year * 3600
     price = days.recent_sum(days.load * prices) / recent_load
     meter = Meter(days, mean_load / level.at.flow**2 * running, price)
@@ -65,7 +69,7 @@ def price_excess(days: Days, daily: Friction, level: Friction, prices: Floats) -
     kwh = np.sort(meter.kwh(clean + extra[0], extra), axis=0)[[1, 0, 2]]
     # A gap is not idle time: it is charged at the recent duty.
     elapsed = np.diff(days.last, prepend=days.first[0] - days.spacing[0])
-    seconds = days.load / mean_load + np.maximum(elapsed - days.seconds, 0.0)
+    seconds = days.load / mean_load + np.maximum(elapsed - metered, 0.0)
     spent = kwh * seconds / YEAR if days.timed else np.full_like(kwh, np.nan)
     return Excess(
         baseline,

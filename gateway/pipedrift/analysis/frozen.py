@@ -8,8 +8,11 @@ from pipedrift.analysis.hydraulics import Mask
 from pipedrift.analysis.robust import median
 from pipedrift.readings import Floats
 
+CHANNELS = ("upstream", "downstream", "pressure_drop", "head_loss", "flow")
 _SHORTEST_RUN = 6
 _FEWEST_VALUES = 5  # a coarse sensor flickers between two or three
+_MOST_STUCK_VALUES = 2  # more are a historian's deadband, which holds each value until it moves
+_UNLIKELY = 1e-4
 _IMPLAUSIBLE = 1e-9  # the chance that a working sensor repeats itself so long
 
 
@@ -31,9 +34,12 @@ def judge_channel(values: Floats, running: Mask) -> Liveliness:
     free = run_length < _SHORTEST_RUN
     free_changes = changes[free[1:] & free[:-1]]
     if not _is_lively(free_changes) or len(np.unique(moving[free][:100])) < _FEWEST_VALUES:
-        return Liveliness(nothing, flat=bool(np.mean(changes == 0) >= 0.85))
+        return Liveliness(nothing, flat=bool(run_length.max() >= 0.85 * len(moving)))
     chance_of_repeat = (np.sum(free_changes == 0) + 1) / (len(free_changes) + 10)
-    stuck = ~free & (chance_of_repeat ** (run_length - 1) < _IMPLAUSIBLE)
+    chance = np.where(free, 1.0, chance_of_repeat ** (run_length - 1))
+    if len(np.unique(moving[chance < _UNLIKELY])) > _MOST_STUCK_VALUES:
+        return Liveliness(nothing)
+    stuck = chance < _IMPLAUSIBLE
     return Liveliness(np.isin(values, moving[stuck]) if stuck.any() else nothing, lively=True)
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipedrift.analysis.air import remember_air
 from pipedrift.analysis.days import Days
 from pipedrift.analysis.duty import YEAR
 from pipedrift.analysis.hydraulics import Mask
@@ -17,6 +18,7 @@ from pipedrift.readings import Floats
 _PER_METRE = 9800.0  # Pa
 _FASTEST_DRIFT = 4e3  # Pa a year; a better transducer drifts by its stated accuracy
 _JUMP_SIGMAS = 4.0
+_SMALLEST_FLOW_SIGN = 2e3  # Pa
 _SMALLEST_AIR = 0.05  # of the loss; less may be the curve's shape
 
 
@@ -27,6 +29,7 @@ class Offsets(NamedTuple):
     prior: Floats  # variance from the stated accuracy alone
     measured: Floats  # variance of the day's own measurement; infinite where there is none
     pumping_head: Floats  # Pa that is there at any flow but not at rest
+    head_held: Floats  # its variance, where it is remembered from an earlier day
     rest_used: Mask
     doubtful: Mask  # the taps disagree at rest, and nothing else shows the offset
     serviced: Mask  # a sensor was replaced or zeroed since the day before
@@ -45,7 +48,8 @@ class _Reading(NamedTuple):
 class _Evidence(NamedTuple):
     swing: _Reading
     rest: _Reading
-    drop: float  # at the working flow
+    drop: float  # at the working flow; -inf on a day without flow
+    restless_peak: float | None
 
 
 def track_offset(days: Days, curves: Curves, events: Sequence[LoggedEvent]) -> Offsets:
@@ -59,7 +63,7 @@ def track_offset(days: Days, curves: Curves, events: Sequence[LoggedEvent]) -> O
     drift = np.sqrt(sensors) * np.minimum(days.accuracy, _FASTEST_DRIFT) / Z95
     years = np.diff(days.middle, prepend=days.middle[0]) / YEAR
     columns = (column.tolist() for column in (prior, gate, serviced & days.timed, drift, years))
-    value, variance, rest_was_used = 0.0, inf, False
+    value, variance, rest_was_used, loss = 0.0, inf, False, inf
     rows: list[tuple[float, ...]] = []
     for day, start, widest, reset, *age in zip(_evidence(days, curves), *columns, strict=True):
         if reset or not rows:
@@ -67,14 +71,20 @@ def track_offset(days: Days, curves: Curves, events: Sequence[LoggedEvent]) -> O
         variance = _aged(variance, start, *age)
         swing_helps = day.swing.variance < start
         expected = day.swing.value if swing_helps else value
-        plausible = days.segment.stays_full or abs(day.rest.value - expected) < widest
+        # Air lifts the curve off a rest that is still where it was.
+        distance = min(abs(day.rest.value - expected), abs(day.rest.value - value))
+        plausible = days.segment.stays_full or distance < widest
+        still = days.segment.stays_full or day.restless_peak is None
         has_rest = day.rest.variance < inf
         suspect = has_rest and not plausible and (rest_was_used or day.rest.value > expected)
-        reading, pumping_head, rest_used = _combine(day, has_rest and plausible)
+        unmetered = has_rest and _flows_unmetered(day, value, loss)
+        use_rest = has_rest and plausible and still and not unmetered
+        reading, pumping_head, rest_used = _combine(day, use_rest)
         rest_was_used |= rest_used
         value, fresh, held = _update(value, variance, reading)
         variance = fresh + held
-        doubtful = suspect and not swing_helps
+        loss = day.drop - value if day.drop > -inf else loss
+        doubtful = unmetered or (suspect and not swing_helps)
         rows.append((value, fresh, held, reading.variance, pumping_head, rest_used, doubtful))
     table = np.array(rows, float).T
     return Offsets(
@@ -83,11 +93,17 @@ def track_offset(days: Days, curves: Curves, events: Sequence[LoggedEvent]) -> O
         table[2],
         prior,
         table[3],
-        table[4],
+        *remember_air(days, curves, table[0], table[4]),
         table[5] > 0,
         table[6] > 0,
         serviced,
     )
+
+
+def _flows_unmetered(day: _Evidence, offset: float, last_loss: float) -> bool:
+    """Tell whether a day on which the meter read nothing had much of a running main's drop."""
+    peak = day.rest.value if day.restless_peak is None else day.restless_peak
+    return day.drop == -inf and peak - offset > max(last_loss / 2, _SMALLEST_FLOW_SIGN)
 
 
 def _aged(variance: float, prior: float, drift: float, years: float) -> float:
@@ -105,7 +121,8 @@ def _evidence(days: Days, curves: Curves) -> list[_Evidence]:
         _Reading, days.rest.drop[:, 0].tolist(), np.where(readings > 0, rest_variance, inf).tolist()
     )
     top = np.where(days.bins.readings > 0, days.bins.drop, -inf).max(axis=1)
-    return list(map(_Evidence, swing, rest, top.tolist()))
+    peaks = (day.restless_peak for day in days.summaries)
+    return list(map(_Evidence, swing, rest, top.tolist(), peaks))
 
 
 def _combine(day: _Evidence, use_rest: bool) -> tuple[_Reading, float, bool]:

@@ -121,9 +121,10 @@ def contradiction(record: Record, row: int) -> Finding:
             "Look for an open branch or a leak, and check both meters.",
         )
     if doubtful[row]:
+        drop = days.summaries[row].restless_peak or days.rest.drop[row, 0]
         return _doubt(
-            f"With no flow the taps differ by {figure(days.rest.drop[row, 0] / 1e3)} kPa beyond "
-            "the rise: the rise is wrong, a sensor has failed, or a valve shuts between them.",
+            f"With no flow the taps differ by {figure(drop / 1e3)} kPa beyond the rise: the rise "
+            "is wrong, the meter or a transducer has failed, or a valve shuts between them.",
             "Check the rise, the meter and the transducers. If a valve shuts, set "
             "stays_full = false.",
         )

@@ -58,7 +58,9 @@ def analyse(
     windows = look_back(days, daily)
     jumps = find_jumps(days, daily, windows, offsets.pumping_head, events)
     level = fit_level(days, daily, windows, jumps.since)
-    excess = price_excess(days, daily, level, daily_prices(days, tariff, timezone))
+    excess = price_excess(
+        days, daily, level, daily_prices(days, tariff, timezone), offsets.doubtful
+    )
     walls = daily_walls(daily)
     return Record(
         segment, tariff, events, days, curves, offsets, daily, walls, jumps, level, excess

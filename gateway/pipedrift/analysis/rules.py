@@ -86,7 +86,9 @@ def _cost_alerts(record: Record, rows: list[int], changes: list[Change]) -> Iter
         text, unit = "Excess friction costs {}", f"{record.tariff.currency} a year".strip()
     else:
         return
-    over = (band[0] > threshold) & (band[1] > threshold / 2)
+    # The estimate lags a loss that has just gone, so the day itself must still show it.
+    today = record.level.at.loss(record.daily.wall) - record.excess.clean_loss
+    over = (band[0] > threshold) & (band[1] > threshold / 2) & (today > record.excess.extra[0] / 2)
     for episode in episodes(rows, over, band[0] < _CLEARS_BELOW * threshold, PENDING_DAYS):
         row = episode[0]
         steps = [c for c in changes if c.jump.known_row <= row and standing(record, c, row)]

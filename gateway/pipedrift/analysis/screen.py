@@ -4,8 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pipedrift.analysis.cycling import beside_starts_and_stops, cycled_flow, partly_pumped
-from pipedrift.analysis.frozen import judge_channel
+from pipedrift.analysis.cycling import (
+    beside_starts_and_stops,
+    brief_stops,
+    cycled_flow,
+    partly_pumped,
+)
+from pipedrift.analysis.frozen import CHANNELS, judge_channel
 from pipedrift.analysis.hydraulics import Mask, reynolds_numbers
 from pipedrift.analysis.robust import median
 from pipedrift.readings import Floats, Readings
@@ -109,7 +114,7 @@ def _drop(readings: Readings, segment: Segment, temperature: Floats) -> tuple[Fl
 
 def _exclude_frozen(day: Screened, readings: Readings) -> None:
     running = day.kept & ~day.at_rest
-    for name in ("upstream", "downstream", "pressure_drop", "head_loss", "flow"):
+    for name in CHANNELS:
         if (values := getattr(readings, name)) is None:
             continue
         frozen, lively, flat = judge_channel(values, running)
@@ -128,6 +133,7 @@ def _exclude_starts_and_stops(day: Screened, time: Floats, flow: Floats) -> None
         day.exclude("unsteady", partly_pumped(flow, day.at_rest, day.full_flow))
     else:
         day.exclude("unsteady", beside_starts_and_stops(day.at_rest, day.flow_known, day.kept))
+        day.exclude("unsteady", brief_stops(np.where(day.flow_known, flow, np.nan), day.at_rest))
 
 
 def _may_be_drained(readings: Readings, segment: Segment) -> Mask:

@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from pipedrift.analysis.bins import Bin, Sample, bin_by_flow, find_spikes
+from pipedrift.analysis.bins import Bin, Sample, bin_by_flow, find_spikes, restless_peak
+from pipedrift.analysis.cycling import flow_while_cycling, flow_while_running
 from pipedrift.analysis.duty import DAY, Duty, Spans, measure_duty, spans_of
 from pipedrift.analysis.hydraulics import Mask
 from pipedrift.analysis.robust import median, running_median
@@ -16,7 +17,7 @@ from pipedrift.analysis.screen import Screened, screen
 from pipedrift.readings import Floats, Readings
 from pipedrift.site.segment import Segment
 
-SUMMARY_VERSION = 1
+SUMMARY_VERSION = 2
 FAULT_AFTER = 3 * 3600.0  # of failed readings in a day
 
 
@@ -31,6 +32,7 @@ class DaySummary(BaseModel):
     set_aside: dict[str, int]
     bins: tuple[Bin, ...]
     rest: Bin | None
+    restless_peak: float | None  # the highest drop at rest, where that did not keep still
     duty: Duty
     differential: bool
     rise_out: bool  # the readings are head losses, so no error in the rise can reach them
@@ -63,15 +65,17 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
     rest = _bin(day, readings, day.at_rest)
     flow = np.where(day.flow_known, np.where(day.at_rest, 0.0, readings.flow), np.nan)
     spikes = steady & ~day.kept
+    full_flow = np.zeros(len(flow))
     if time is None:
         spans = Spans(np.zeros(len(flow)), np.ones(len(flow)))
         flow[day.at_rest | spikes | ~(flow > 0)] = np.nan
     else:
         spans = spans_of(readings, time, day.at_rest)
         unchecked = spikes | (~steady & (spans.seconds <= 3600))
-        if day.full_flow is None:
-            flow = _without_spikes(flow, unchecked & ~day.at_rest)
-    spacing = median(spans.seconds) if len(flow) > 1 or readings.duration is not None else None
+        flow, full_flow = _flows_for_duty(day, flow, unchecked)
+    lengths = spans.seconds[spans.seconds > 0]
+    shown = len(lengths) and (len(flow) > 1 or readings.duration is not None)
+    spacing = median(lengths) if shown else None
     return DaySummary(
         day=0 if time is None else int(time[0] // DAY),
         first=None if time is None else time[0],
@@ -81,7 +85,8 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
         set_aside=day.set_aside,
         bins=bins,
         rest=rest[0] if rest else None,
-        duty=measure_duty(flow, day.temperature, spans, day.full_flow),
+        restless_peak=restless_peak(day.drop[steady & day.at_rest]),
+        duty=measure_duty(flow, day.temperature, spans, full_flow),
         differential=day.differential,
         rise_out=day.differential and readings.pressure_drop is None,
         temperature_measured=day.temperature_measured,
@@ -108,6 +113,16 @@ def _bin(day: Screened, readings: Readings, group: Mask) -> tuple[Bin, ...]:
     bins, spikes[rows] = bin_by_flow(sample, timed)
     day.exclude("spike", spikes)
     return bins
+
+
+def _flows_for_duty(day: Screened, flow: Floats, unchecked: Mask) -> tuple[Floats, Floats]:
+    """Return each reading's mean flow and, where it ran for only a part, the flow while it did."""
+    if day.full_flow:
+        return flow, flow_while_cycling(flow, day.full_flow)
+    full_flow = flow_while_running(flow, day.at_rest, day.kept & ~day.at_rest)
+    capped = np.minimum(flow, np.max(flow[day.kept], initial=0.0))
+    smoothed = _without_spikes(flow, unchecked & ~day.at_rest)
+    return np.where(full_flow > 0, capped, smoothed), full_flow
 
 
 def _without_spikes(flow: Floats, unchecked: Mask) -> Floats:
