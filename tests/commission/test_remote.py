@@ -3,6 +3,7 @@
 import time
 from contextlib import ExitStack
 
+import numpy as np
 import pytest
 import tomlkit
 
@@ -69,7 +70,14 @@ class LiveSite(ExitStack):
     def fresh_readings(self):
         since = time.time() + 5
         segment = self.gateway.site.segments[0]
-        return wait_for(lambda: self.gateway.history.readings(segment, since), "new readings")
+
+        def with_both_taps():  # a second node's record may still be on its way
+            readings = self.gateway.history.readings(segment, since)
+            if readings.upstream is None or readings.downstream is None:
+                return None
+            return readings[np.isfinite(readings.upstream - readings.downstream)]
+
+        return wait_for(with_both_taps, "new readings")
 
 
 def test_a_change_reaches_a_node_that_was_off_and_a_bad_one_is_refused(tmp_path):
