@@ -143,7 +143,7 @@ def _below_smooth(record: Record, row: int) -> Finding:
         return _doubt(
             f"{opening}, and the drop all but ignores the flow: a tapping is shut or blocked, both "
             "transducers see the same point, or the flow is not this main's.",
-            "Check the tappings, the rise and the unit of flow.",
+            "Check the tappings, the rise, and the units of pressure and flow.",
         )
     return _doubt(
         f"{opening} ({figure(100 * ratio)} % of it): the bore is larger or the length shorter "
@@ -176,6 +176,6 @@ def _too_little_loss(record: Record) -> Finding:
         f"The pressures are uncertain by {figure(combined(level.errors)[-1] / 1e3)} kPa, too much "
         f"beside a friction loss of about {figure(level.scale[-1] / 1e3)} kPa: the taps are too "
         "close together for these sensors.",
-        f"{_ADVICE[worst].capitalize()}. A differential transmitter would also help; if the "
-        "sensors are better than assumed, say so under [segment.accuracy].",
+        f"{_ADVICE[worst].capitalize()}. A longer stretch or a differential transmitter would "
+        "also help; if the sensors are better than assumed, say so under [segment.accuracy].",
     )

@@ -116,7 +116,10 @@ class Segment(Section):
     @classmethod
     def _check_material(cls, material: str | None) -> str | None:
         if material is not None and material not in MATERIALS:
-            raise ValueError(f"unknown material: {suggest(material, MATERIALS)}")
+            lined = (
+                '. Lined ductile iron is "cement-lined"' if "ductile" in material.lower() else ""
+            )
+            raise ValueError(f"unknown material: {suggest(material, MATERIALS)}{lined}")
         return material
 
     @field_validator("baseline_period", mode="before")
