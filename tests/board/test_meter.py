@@ -79,14 +79,21 @@ with open("scratch", "wb") as file:
     file.write(bytes(1000))
 os.remove("scratch")
 state = machine.disable_irq()
-time.sleep_us(50_000)
+for _ in range(100):  # a longer sleep would wait for an interrupt, and they are off
+    time.sleep_us(500)
 machine.enable_irq(state)
 sleep_ms(500)
 """
     assert drive(hardware, steps * pulses, script) == pulses
 
 
-def test_the_count_goes_on_past_the_wrap_of_the_register(drive):
-    script = "import rp2; rp2.StateMachine(0).exec(0xE022)"  # set(x, 2): two pulses short of it
+def test_the_count_goes_on_past_the_wrap_of_the_register(drive, repl):
+    script = """
+import rp2
+rp2.StateMachine(0).exec(0xE022)  # set(x, 2): two pulses short of the wrap
+sleep_ms(20)
+before = meter.read()[2]
+sleep_ms(100)
+"""
     steps = [(1, 50), *PulseSource.square(2000, 10)]
-    assert drive(FAST, steps, f"{script}; sleep_ms(120)") == (1 << 16) - 2 + 10
+    assert drive(FAST, steps, script) - repl.value("before") == 10
