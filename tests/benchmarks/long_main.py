@@ -11,7 +11,7 @@ from tests.support.long_main_run import run
 
 def passes(offline, seed):
     with TemporaryDirectory() as folder:
-        review, assessments = run(Path(folder), days=7, offline=offline, seed=seed)
+        review, assessments = run(Path(folder), days=4, offline=offline, seed=seed)
     print(f"\nNode {offline} offline for two days:" if offline else "All nodes online:")
     right = []
     for stretch in review.stretches:

@@ -11,6 +11,7 @@ from pipedrift.broker.accounts import admit
 from pipedrift.service.serve import serving
 from pipedrift.service.stored import up_to_date
 from pipedrift.simulation.node import SimulatedNode, Step
+from pipedrift.site.load import load_site
 from tests.support import long_main
 from tests.support.truth import DAY
 
@@ -46,6 +47,7 @@ def run(folder, days, offline=None, seed=0):
     }
     site_file.write_text(tomlkit.dumps(site))
     start = int(time.time() // DAY - days) * int(DAY)
+    passwords = {tap: admit(load_site(site_file).mqtt, tap) for tap in long_main.TAPS}
     with serving(site_file) as service, ExitStack() as stack:
         gateway, broker = service.gateway, service.broker.servers[0]
         nodes = []
@@ -59,7 +61,7 @@ def run(folder, days, offline=None, seed=0):
                 script,
                 measure=measure | ({"flow": {"m3_per_pulse": 0.01}} if tap == "a" else {}),
                 user=tap,
-                password=admit(gateway.site.mqtt, tap),
+                password=passwords[tap],
                 speed=math.inf,
                 start=start,
                 clock_error=CLOCK_ERRORS_S[tap],
