@@ -163,3 +163,12 @@ def test_the_verdict_in_us_units():
     found = assessed(replace(SWING, roughness=truth.steady(1.2192e-3)))
     assert verdict(found, "us").startswith("Roughness is 4 millifeet (")
     assert in_us_units("by -13.8 kPa (-20.7 to 1,380), in 20 m") == "by -2 psi (-3 to 200), in 20 m"
+
+
+@pytest.mark.parametrize("logged", [None, 70.3, 72.0])
+def test_a_cleaning_ends_the_growth_alert_whenever_it_was_logged(logged):
+    main = replace(PUMPED, days=125, roughness=truth.slime(70.3))
+    events = [LoggedEvent("cleaned", START + logged * DAY)] if logged else []
+    first, again = (a for a in assessed(main, events=events).alerts if a.kind == "growth")
+    assert 70.3 < day_of(first.cleared) < 90
+    assert again.cleared is None

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from pipedrift.analysis.changes import Change, growth_finding, standing
-from pipedrift.analysis.growth import RECENT_TREND
+from pipedrift.analysis.growth import RECENT_TREND, SHORTEST_TREND
 from pipedrift.analysis.hydraulics import Mask
 from pipedrift.analysis.record import Record
 from pipedrift.analysis.result import Alert, AlertKind, Estimate, Finding
@@ -113,7 +113,8 @@ def _growth_alerts(record: Record, rows: list[int]) -> Iterator[Alert]:
     fast = (rate > threshold) & (rate - limit > threshold / 2)
     over = rate < threshold / 2
     for jump in record.jumps.found:  # a cleaning ends the rise, even before there is a new trend
-        over |= (jump.change < 0) & (record.jumps.since == jump.first_row) & np.isnan(rate)
+        after = slice(jump.known_row, jump.known_row + SHORTEST_TREND)
+        over[after] |= (jump.change < 0) & np.isnan(rate[after])
     for episode in episodes(weekly, fast, over, _PENDING_WEEKS):
         row = episode[0]
         yield make_alert(
