@@ -131,7 +131,7 @@ def _drifting_sensor(now: float) -> Exhibit:
         pipe=Pipe(4100, 0.28, rise=4),
         flow=daily_demand(0.07),
         roughness=constant(0.05e-3),
-        upstream=Transducer(zero=ramp(14e3, now, per_year=14e3)),
+        upstream=Transducer(zero=ramp(24e3, now, per_year=24e3)),
     )
     table = _table(
         main,
