@@ -132,15 +132,17 @@ def open_board(port: str | None) -> Iterator[Board]:
             transport.close()
 
 
-def _interrupt(transport: SerialTransport) -> None:
-    for _ in range(3):  # a Ctrl-C that lands in the meter's timer callback stops only that
+def _interrupt(transport: SerialTransport, tries: int = 3) -> None:
+    for _ in range(10):  # a Ctrl-C that lands in the meter's timer callback stops only that
         transport.serial.write(b"\x03")
         time.sleep(0.05)
-    with redirect_stdout(io.StringIO()):  # mpremote prints what it could not understand
-        try:
+    try:
+        with redirect_stdout(io.StringIO()):  # mpremote prints what it could not understand
             transport.enter_raw_repl(soft_reset=True, timeout_overall=_PATIENCE_S)
-        except TransportError:  # opening the port restarts some boards, which then miss Ctrl-C
-            transport.enter_raw_repl(soft_reset=True, timeout_overall=_PATIENCE_S)
+    except TransportError:  # opening the port restarts some boards, which then miss Ctrl-C
+        if tries == 1:
+            raise
+        _interrupt(transport, tries - 1)
 
 
 def _only_port() -> str:
