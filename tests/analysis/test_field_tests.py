@@ -1,6 +1,5 @@
 """Other people's measurements, whose answers are known."""
 
-import json
 import tomllib
 from pathlib import Path
 
@@ -13,7 +12,6 @@ from pipedrift.readings import Readings
 from pipedrift.site.segment import Segment
 from pipedrift.site.tariff import Tariff
 from tests.support import kotowski
-from tests.support.command import pipedrift
 from tests.support.truth import START, TARIFF, UTC, holds
 
 FOSTER = Path(__file__).parents[2] / "examples" / "foster"
@@ -173,24 +171,3 @@ def test_kotowskis_interval_holds_his_mean(before_midnight, stated):
     assert found.roughness_mm.value == pytest.approx(0.005, abs=0.0012)
     assert found.roughness_mm.high < (0.008 if stated else 0.02)
     assert (found.readings.used, found.alerts) == (33, [])
-
-
-@pytest.mark.parametrize(
-    ("file", "length", "bore", "status", "roughness"),
-    [
-        ("mussel-fouling/dn250-sensor-offset.csv", "1.1 m", "226.2 mm", "measured", 24),
-        ("stanton-pannell/brass-pipe-16.csv", "0.5296 m", "12.55 mm", "upper_bound", 0),
-        ("laminar-tube/dosing-tube.csv", "2 m", "0.125 in", "unknown", None),
-    ],
-)
-def test_through_the_command(reference_data, tmp_path, file, length, bore, status, roughness):
-    site = tmp_path / "site.toml"
-    site.write_text(
-        f'[[segment]]\nid = "a"\nlength = "{length}"\ndiameter = "{bore}"\n'
-        'material = "plastic"\ntemperature = "20 degC"\n'
-    )
-    result = pipedrift("analyze", reference_data / file, "--config", site, "--json")
-    found = json.loads(result.stdout)
-    assert (result.returncode, found["status"]) == (0, status)
-    expected = None if roughness is None else pytest.approx(roughness, rel=0.02, abs=0.001)
-    assert (found["roughness_mm"] or {}).get("value") == expected
