@@ -73,11 +73,6 @@ class SimulatedMain:
         )
         return np.asarray(drop + np.asarray(self.delivery_pressure(time)))
 
-    def truth(self, time: Floats) -> Readings:
-        """Return what perfect sensors would read."""
-        perfect = Transducer(noise=0)
-        return replace(self, upstream=perfect, downstream=perfect, flow_noise=0).measure(time)
-
     def measure(self, time: Floats, seed: int = 0) -> Readings:
         """Return what this main's sensors read."""
         random = np.random.default_rng(seed)
