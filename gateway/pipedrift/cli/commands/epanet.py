@@ -9,7 +9,6 @@ from pipedrift.cli.options import DEFAULT_CONFIG, ConfigOption
 from pipedrift.epanet.model import Model
 from pipedrift.epanet.segment import segment_table
 from pipedrift.errors import UserError
-from pipedrift.files.logbook import logged_events
 from pipedrift.site.load import load_site
 
 app = typer.Typer()
@@ -42,16 +41,14 @@ def update(
     layout: FileOptions,
 ) -> None:
     """Write a copy of a model with the roughness measured from files, or by the gateway."""
-    from pipedrift.analysis.assess import assess
+    from pipedrift.cli.file_assessment import assess_files
     from pipedrift.epanet.update import write_calibrated
     from pipedrift.service.stored import stored_assessments
 
     site, network = load_site(config), Model(model)
     if files:
         chosen = site.choose_segment(segment)
-        events = logged_events(site, chosen, [], use_journal=True)
-        readings = layout.read(files, site, chosen)
-        assessed = [(chosen, assess(readings, chosen, site.tariff, site.timezone, events))]
+        assessed = [(chosen, assess_files(files, layout, site, chosen))]
     elif layout != FileOptions():
         raise UserError("those options describe files of readings: name the files too")
     else:

@@ -4,14 +4,12 @@ from typing import Annotated
 
 import typer
 
-from pipedrift.analysis.assess import assess
-from pipedrift.cli.commands.analyze import EventOption
+from pipedrift.cli.file_assessment import EventOption, assess_files
 from pipedrift.cli.file_options import FileOptions, OptionalFiles
 from pipedrift.cli.option_groups import with_options
 from pipedrift.cli.options import DEFAULT_CONFIG
 from pipedrift.cli.pipe_options import OptionalConfig, PipeOptions
 from pipedrift.errors import UserError
-from pipedrift.files.logbook import logged_events
 from pipedrift.service.stored import up_to_date
 from pipedrift.site.load import load_site
 from pipedrift.site.model import Site
@@ -43,10 +41,7 @@ def report(
         raise UserError("--main reads the gateway's data: give it without files or --segment")
     if files:
         site, chosen = pipe.choose(config, segment)
-        events = logged_events(site, chosen, event or [], use_journal=not pipe.is_given)
-        result = assess(
-            layout.read(files, site, chosen), chosen, site.tariff, site.timezone, events
-        )
+        result = assess_files(files, layout, site, chosen, event, use_journal=not pipe.is_given)
         html = segment_report(site, case_of(site, chosen, result), [file.name for file in files])
     elif pipe.is_given or event or layout != FileOptions():
         raise UserError("those options describe files of readings: name the files too")
