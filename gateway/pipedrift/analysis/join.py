@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipedrift.analysis.clock_error import estimate_clock_error
+from pipedrift.analysis.duty import DAY
 from pipedrift.readings import Floats, Readings
 from pipedrift.records import NodeRecords
 from pipedrift_core import wire
 
 MARGIN = 3600.0  # seconds of records that a day needs on either side
 
-_DAY = 86400.0
 _ROUNDING_S = 2.0  # records are stamped in whole seconds, so neighbours may not quite meet
 _FAULT_OF = {"p1": wire.P1_FAULT, "p2": wire.P2_FAULT}
 _SUDDEN_PA = 2e3
@@ -34,8 +34,8 @@ def join(
 ) -> Readings:
     """Return the segment's readings. Pass the same object for two roles that one node fills."""
     days = []
-    for day in np.unique(np.floor(meter.time / _DAY)):
-        start = day * _DAY
+    for day in np.unique(np.floor(meter.time / DAY)):
+        start = day * DAY
         around = {id(node): _around(node, start) for node in (upstream, downstream, meter)}
         days.append(
             _join_day(
@@ -52,7 +52,7 @@ def join(
 
 
 def _around(node: NodeRecords, day_start: float) -> NodeRecords:
-    rows = slice(*np.searchsorted(node.time, [day_start - MARGIN, day_start + _DAY + MARGIN]))
+    rows = slice(*np.searchsorted(node.time, [day_start - MARGIN, day_start + DAY + MARGIN]))
     return NodeRecords(**{field.name: getattr(node, field.name)[rows] for field in fields(node)})
 
 
@@ -132,7 +132,7 @@ def _join_day(
         timing_error=clock_error.drop_error,
         flow_imbalance=at_up.mean(up.flow) - at_down.mean(down.flow) if both_metered else None,
     )
-    return readings[(grid.time >= day_start) & (grid.time < day_start + _DAY)]
+    return readings[(grid.time >= day_start) & (grid.time < day_start + DAY)]
 
 
 def _coarsest(meter: NodeRecords, *taps: NodeRecords) -> NodeRecords:

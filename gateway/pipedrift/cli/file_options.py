@@ -15,7 +15,7 @@ from pipedrift.errors import UserError
 from pipedrift.files.read import Progress, read_files
 from pipedrift.readings import Readings
 from pipedrift.site.columns import ROLES, Columns
-from pipedrift.site.fields import suggest
+from pipedrift.site.fields import plain_fix, suggest
 from pipedrift.site.model import Site
 from pipedrift.site.segment import Segment
 
@@ -91,7 +91,7 @@ def flag_error(error: ValidationError, flags: dict[str, str]) -> UserError:
     """Return the mistakes in settings, named by their flags rather than by their keys."""
     lines = []
     for mistake in error.errors():
-        fix = mistake["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
+        fix = plain_fix(mistake)
         keys = [str(key) for key in mistake["loc"][:1]]
         lines.append(": ".join([*(f"--{flags.get(k, k).replace('_', '-')}" for k in keys), fix]))
     return UserError("\n".join(lines))

@@ -14,6 +14,7 @@ from pydantic import (
     ValidationInfo,
     model_validator,
 )
+from pydantic_core import ErrorDetails
 
 from pipedrift.units import Kind, parse_quantity
 from pipedrift_core import wire
@@ -25,6 +26,11 @@ def suggest(given: str, known: Iterable[str], otherwise: str | None = None) -> s
     if close := get_close_matches(given.lower(), choices, n=1, cutoff=0.7):
         return f'did you mean "{close[0]}"?'
     return otherwise or f"use one of {', '.join(choices)}"
+
+
+def plain_fix(mistake: ErrorDetails) -> str:
+    """Return pydantic's message without its jargon."""
+    return mistake["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
 
 
 class Section(BaseModel):

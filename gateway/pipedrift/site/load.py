@@ -14,7 +14,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from pipedrift.errors import UserError
-from pipedrift.site.fields import Section
+from pipedrift.site.fields import Section, plain_fix
 from pipedrift.site.model import Site
 from pipedrift.site.node import Node
 
@@ -108,7 +108,7 @@ def _describe(detail: ErrorDetails, tables: dict[str, Any]) -> str:
         return f"{place} may repeat, so it takes double brackets: write [[{place}]]"
     if detail["type"] == "model_type":
         return f"{place} is a table: write [{place}] once, with its keys on the lines below"
-    fix = detail["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
+    fix = plain_fix(detail)
     if detail["type"] == "zoneinfo_str":
         fix = 'name a region and a city, like "Europe/London" or "America/Chicago"'
     if not isinstance(value, dict | list) and not _MAY_BE_SECRET.search(str(detail["loc"][-1:])):
