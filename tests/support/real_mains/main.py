@@ -13,6 +13,7 @@ from tests.support.real_mains.chance import (
     red_noise,
     stream,
 )
+from tests.support.real_mains.draining import Draining
 from tests.support.real_mains.duty import make_duty
 from tests.support.real_mains.pipe import make_pipe
 
@@ -30,6 +31,8 @@ class Main:
     def __init__(self, plan):
         self.plan, self.pipe = plan, make_pipe(plan)
         self.duty = make_duty(plan, self.pipe)
+        drain = plan.conditions.get("draining")
+        self._draining = drain and Draining(self.pipe, self.duty, **drain)
         self.hours = hours = grid(plan.days, HOUR_S)
         rng = stream(plan.seed, "line")
         season = cycle(plan.day_of_year(hours), WARMEST_WATER_DAY, YEAR_DAYS)
@@ -41,7 +44,7 @@ class Main:
         slow = red_noise(rng, len(hours), 48) / 2
         self._level = level * (cycle(hours / HOUR_S, peak_hour, 24) + slow)
         self._upset = self._network_upsets()
-        if "draining" in plan.conditions:
+        if drain:
             self._level *= 0  # The main ends at a free outfall.
         elif plan.duty == "pumps":
             self._level += self.pipe.lowest_pressure
@@ -69,18 +72,7 @@ class Main:
 
     def _drained(self, times):
         """Return the shares of the rise and of the length that hold no water."""
-        drain, duty = self.plan.conditions.get("draining"), self.duty
-        if not drain:
-            return 0.0, 0.0
-        transit = self.pipe.length * water.area(self.pipe.diameter) / self.pipe.working_flow
-        refill = min(drain["refill_share"] * duty.labels["run_s"], drain["head_share"] * transit)
-        run = np.clip(np.searchsorted(duty.starts, times) - 1, 0, None)
-        resting = times > duty.stops[run]
-        rests_before = duty.starts - np.concatenate([[-np.inf], duty.stops[:-1]])
-        rest = np.where(resting, times - duty.stops[run], rests_before[run])
-        refilled = np.where(resting, 0, np.maximum(times - duty.starts[run], 0) / refill)
-        empty = np.maximum(1 - np.exp(-rest / drain["drain_s"]) - refilled, 0)
-        return empty * drain["head_share"], empty * refill / transit
+        return self._draining.shares(times) if self._draining else (0.0, 0.0)
 
     def reaches(self, times):
         """Return the flow and the wetted length of each reach. The meter is on the first."""
@@ -132,6 +124,8 @@ class Main:
         if self.plan.duty == "pumps":  # The loss is far from linear over a ramp, so halve each.
             knots = self.duty.knots
             cuts = np.concatenate([cuts, (knots[1:] + knots[:-1]) / 2])
+        if self._draining:
+            cuts = np.concatenate([cuts, self._draining.bends()])
         cuts = np.unique(np.concatenate([edges, cuts[(cuts > edges.min()) & (cuts < edges.max())]]))
         return cuts, (cuts[1:] + cuts[:-1]) / 2
 
