@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from math import copysign
 
-from tests.support.real_mains.chance import DAY_S, YEAR_DAYS, pick, stream
+from tests.support.real_mains.chance import DAY_S, HOUR_S, YEAR_DAYS, pick, stream
 from tests.support.real_mains.conditions import DRAWS, ONSET_SHARE
 
 CONDITIONS = tuple(DRAWS)
@@ -105,5 +106,7 @@ def make_plan(seed, *, duty=None, conditions=None, wall=None, days=None, spacing
         if unknown := set(fixed) - set(sized[name]):
             raise ValueError(f"{name} has {list(sized[name])}, and no {sorted(unknown)}.")
         sized[name] |= fixed
+    if (clock := sized.get("clock")) and clock["kind"] == "daylight_saving":
+        clock["error_s"] = given["clock"].get("error_s", int(copysign(HOUR_S, clock["error_s"])))
     start = _start(stream(seed, "start"), days, sized.get("clock"))
     return Plan(seed, duty, wall, sized, days, spacing_s, start)
