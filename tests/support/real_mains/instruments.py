@@ -23,6 +23,7 @@ ZERO_PART, SPAN_PART = 0.8, 0.6  # Of the pressure's limit. Their squares add up
 
 SPANS_PA = (6e5, 10e5, 16e5, 25e5, 40e5)  # Standard ranges of transducers.
 HEADROOM_FACTOR = 1.1  # Of the span over the highest pressure. Chosen.
+SURGE_KNOTS = 2000  # The span must cover a pump's start, and this many knots hold 250 of them.
 METER_SPAN_FACTOR = (1.2, 1.8)  # Of the meter's span over the highest flow. Chosen.
 PRESSURE_NOISE_PA = (200, 800)  # Turbulence at the tap, and the converter. Chosen.
 FLOW_NOISE_SHARE = (0.002, 0.007)  # Of the reading, as electromagnetic meters give.
@@ -56,7 +57,8 @@ class Instruments:
 
         usual = main.state(main.hours)
         highest = {tap: max(np.quantile(usual[tap], 0.999), PRESSURE_LIMIT_PA) for tap in TAPS}
-        needed = min(HEADROOM_FACTOR * max(highest.values()), SPANS_PA[-2])
+        surges = main.state(main.duty.knots[:SURGE_KNOTS] - 1)["upstream_pressure"]
+        needed = min(HEADROOM_FACTOR * max(surges.max(), *highest.values()), SPANS_PA[-2])
         span = pick(rng, dict(zip([s for s in SPANS_PA if s >= needed], (2, 1), strict=False)))
         meter_span = rng.uniform(*METER_SPAN_FACTOR) * np.abs(usual["flow"]).max()
         self.spans = {**dict.fromkeys(TAPS, span), "flow": float(meter_span)}
