@@ -11,15 +11,13 @@ from pipedrift.files.repeats import SAME_VALUE_FRACTION, Values, in_time_order, 
 from pipedrift.readings import Floats
 from pipedrift.timeseries.align import align, loss_among
 from pipedrift.timeseries.channel import Channel
+from pipedrift.timeseries.on_change import is_on_change, restore
 from pipedrift.timeseries.samples import interpolate
 from pipedrift.timeseries.totals import is_running_total, mean_flows
 
 # A block is aligned if fewer than this part of its sparsest quantity's rows are complete. Chosen
 # between a table with some empty cells, and one whose loggers never share a row.
 _MIN_SHARED_ROWS_FRACTION = 0.5
-# With fewer complete times than this, the account suggests a cause. Chosen so that an ordinary
-# outage does not bring the advice.
-_MIN_COMPLETE_FRACTION = 0.8
 # Two blocks are different loggers if more than this part of their overlap differs. Chosen so that
 # two exports of one logger may differ in a few corrected rows.
 _MAX_DIFFERING_FRACTION = 0.5
@@ -55,6 +53,11 @@ def _shares_rows(block: Block) -> bool:
     """Tell whether flow and the loss stand in the same rows. Dashboards give each its own."""
     known = [np.isfinite(block.values[role]) for role in ("flow", *loss_among(block.values))]
     together = np.all(known, axis=0).sum()
+    assert block.time is not None
+    if together < _MIN_SHARED_ROWS_FRACTION * max(map(np.sum, known)) and any(
+        is_on_change(np.unique(block.time[own])) for own in known
+    ):
+        return False
     return bool(together >= _MIN_SHARED_ROWS_FRACTION * min(map(np.sum, known)))
 
 
@@ -78,6 +81,13 @@ def _align_files(channels: dict[str, Channel], account: list[str]) -> tuple[Floa
         account.append("The running total is not used, because there is a flow rate.")
     elif total is not None:
         channels["flow"] = _flow_from_total(total, loss, account)
+    if total is None and any(is_on_change(channels[role].time) for role in ("flow", *loss)):
+        channels, held = restore(channels)
+        how = "is held until the next" if held else "is joined to the next by a straight line"
+        minutes = channels["flow"].step_s / 60
+        account.append(
+            f"The values were stored on change. Each {how}, and read every {minutes:.3g} min."
+        )
     aligned = align(channels)
     complete = aligned.complete
     if aligned.interpolated:
@@ -93,8 +103,6 @@ def _align_files(channels: dict[str, Channel], account: list[str]) -> tuple[Floa
         account.append(
             f"Left out {np.sum(~complete):,} of {len(complete):,} times: one quantity has a gap."
         )
-    if complete.mean() < _MIN_COMPLETE_FRACTION:
-        account.append("If the historian logs only on change, export it at a fixed interval.")
     values = dict(aligned.values)
     if aligned.duration is not None:
         values["averaged_over"] = aligned.duration
