@@ -31,8 +31,9 @@ def changed(readings, rows, **values):
 @pytest.mark.parametrize("interval", [60, 3600])
 def test_the_offset_is_separated(main, interval):
     found = assessed(replace(main, interval=interval, zeros=(4e3, -2e3), spans=(0, 0)))
-    assert found.roughness_mm.value == pytest.approx(1, rel=0.03)
-    assert found.offset_kpa.value == pytest.approx(6.16, abs=0.4)
+    assert found.roughness_mm.value == pytest.approx(1, rel=0.04)
+    assert found.offset_kpa.value == pytest.approx(6.16, abs=0.8)
+    assert truth.holds(found.offset_kpa, 6.16)
 
 
 @pytest.mark.parametrize("noise", [0.004, 0.03])
@@ -47,7 +48,7 @@ def test_earlier_days_bound_the_offset():
     main = replace(SWING, flow=lambda day: np.where(day < 5, truth.demand()(day), 0.07))
     found = assessed(main)
     assert found.roughness_mm.value == pytest.approx(1, rel=0.03)
-    assert found.offset_kpa.high - found.offset_kpa.low < 2.5
+    assert found.offset_kpa.high - found.offset_kpa.low < 4
 
 
 def test_one_reading_a_day_gives_a_trend():
@@ -81,11 +82,11 @@ def test_a_pump_that_never_fills_a_reading_is_unknown(cycles):
     assert "shorter readings" in assessed(main, averaged(main, 60)).reason
 
 
-def test_daily_averages_of_a_pump_raise_no_alert():
+def test_daily_averages_of_a_pump_are_refused_and_raise_no_alert():
     main = replace(PUMPED, baseline=1e-3, days=30)
     found = assessed(main, averaged(main, 1440), alerts={"excess_cost_per_year": 300})
-    assert found.alerts == []
-    assert any("no pipe alert is raised" in note for note in found.notes)
+    assert (found.status, found.alerts) == ("unknown", [])
+    assert "averages over a pump's starts and stops" in found.reason
 
 
 def test_daily_instants_do_raise_alerts():

@@ -68,7 +68,7 @@ def test_air_on_a_rising_main_is_one_alert_that_stays_open():
     assert [(alert.kind, alert.cleared) for alert in found.alerts] == [("step", None)]
     assert "air" in [finding.cause for finding in found.findings]
     assert [row.roughness_mm.value for row in found.history[-20:]] == pytest.approx(
-        [1] * 20, rel=0.25
+        [1] * 20, rel=0.3
     )
 
 

@@ -51,7 +51,8 @@ def folder(tmp_path_factory):
 def test_flags_are_enough_for_a_verdict(folder):
     result = pipedrift("analyze", "clean.csv", *PIPE, "--price-per-kwh=0.2", cwd=folder)
     assert result.returncode == 0, result.stderr
-    assert result.stdout.startswith("main: Rougher than its baseline\n\nRoughness is 1 mm (")
+    assert result.stdout.startswith("main: Rougher than its baseline\n\nRoughness is ")
+    assert float(result.stdout.split("Roughness is ")[1].split()[0]) == pytest.approx(1, rel=0.03)
     assert "a year (" in result.stdout
     assert "864 of 864 used, 2026-01-01 to 2026-01-03" in result.stdout
     assert max(map(len, result.stdout.splitlines())) <= 80

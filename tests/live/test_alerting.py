@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pipedrift.events import LoggedEvent
 from pipedrift.simulation.history import SimulatedTransducer
 from tests.support.alerting import Desk
 from tests.support.journal import DAY, START
@@ -22,6 +23,9 @@ class Run:
     def feed(self, main, first_day, end_day):
         self._history.journal.imports.add("a", measure(main, first_day, end_day))
         self.monitor.catch_up()
+
+    def log_cleaning(self, day):
+        self._history.journal.events.add("a", LoggedEvent("cleaned", START + day * DAY))
 
     def notices(self):
         """Return the notices sent so far, once the hold has passed."""
@@ -55,6 +59,7 @@ def test_a_cost_alert_is_told_once_through_late_data_and_edits_until_cleaning(ru
     (moved,) = run.monitor.alerts.list()
     assert (moved.id, (first.raised - moved.raised).days) == (first.id, 10)
     assert len(run.notices()) == 1
+    run.log_cleaning(20)
     run.feed(CLEAN, 20, 30)
     assert run.notices()[1:] == ["Cleared: Hill main: excess pumping cost"]
     (cleared,) = run.monitor.alerts.list()
@@ -63,6 +68,8 @@ def test_a_cost_alert_is_told_once_through_late_data_and_edits_until_cleaning(ru
 
 def test_history_that_arrives_in_pieces_tells_only_of_what_still_stands(run):
     for number, main in enumerate([ROUGH, CLEAN, ROUGH, CLEAN]):
+        if main is CLEAN:
+            run.log_cleaning(12 * number)
         run.feed(main, 12 * number, 12 * number + 12)
     assert len(run.monitor.assessments.get("a").alerts) >= 3
     assert run.notices() == []
@@ -106,3 +113,14 @@ def test_a_removed_segment_leaves_no_row_and_no_open_alert(run, tmp_path):
     assert run.monitor.alerts.count_open() == 0
     assert run.monitor.assessments.page().rows == []
     assert run.monitor.assessments.get("a") is None
+
+
+def test_a_fall_is_told_as_a_possible_leak_and_withdrawn_when_the_cleaning_is_logged(run):
+    run.feed(ROUGH, 0, 10)
+    run.notices()
+    run.feed(CLEAN, 10, 16)
+    assert "Hill main: possible leak" in run.notices()
+    run.log_cleaning(10)
+    run.monitor.catch_up()
+    assert run.notices()[-1].endswith("Hill main: possible leak")
+    assert all(alert.cleared for alert in run.monitor.alerts.list())

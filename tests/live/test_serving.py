@@ -64,7 +64,9 @@ def test_a_notice_survives_a_kill_and_reaches_everyone_once(tmp_path, mosquitto)
         hook.accepts = lambda _: False
         notices = {"urls": [mailbox.url(), hook.url], "hold": "0 s", "trouble_after": "1 h"}
         tables = {"mqtt": {"url": mosquitto.url}, "tariff": TARIFF, "notices": notices}
-        with GatewayProcess(tmp_path, segment=[segment("a")], **tables) as gateway:
+        # With so high a threshold for steps, the unlogged cleaning raises no leak alert.
+        main = segment("a", alerts={"excess_cost_per_year": 2000, "step": "50 %"})
+        with GatewayProcess(tmp_path, segment=[main], **tables) as gateway:
             deliver(mosquitto, "a", measure(ROUGH, 0, 6))
             wait_for(
                 lambda: hook.refused and gateway.metric("notices_unsent") == 1, "one to be left"

@@ -11,7 +11,9 @@ from math import log, pi
 from fluids.friction import Clamond
 
 from pipedrift.analysis.daily.bins import Bin
+from pipedrift.analysis.daily.day_model import ModelCheck
 from pipedrift.analysis.daily.duty import Duty
+from pipedrift.analysis.daily.regression import Pattern
 from pipedrift.analysis.daily.summary import DaySummary
 from pipedrift.analysis.fit.model import fit_model
 from pipedrift.events import LoggedEvent, utc_time
@@ -115,6 +117,14 @@ def day(
         "flow_imbalance": 0.0,
     }
     return DaySummary(**usual | fields)
+
+
+def checked(**fields):
+    """Return the check of a day that obeys the model, and has no offset."""
+    usual = {"intercept": 0.0, "scatter_variance": 100.0, "systematic_variance": 0.0, "loss": LOSS}
+    usual |= dict.fromkeys(("rest_variance", "misfit", "daily_cycle"), 0.0)
+    usual |= dict.fromkeys(("loop", "straight_line", "line_pressure"), Pattern())
+    return ModelCheck(**usual | fields)
 
 
 def pumped(number, scale=1.0, *, offset=0.0, **keys):

@@ -10,7 +10,7 @@ from tests.support.dashboard import MARKUP, PASSWORD, change_site, readings, ser
 
 CHARTS_ON = {
     "/": 0,
-    "/segments/rough": 5,
+    "/segments/rough": 6,
     "/segments/short": 3,
     "/segments/waiting": 0,
     "/mains/ab": 1,
@@ -141,7 +141,7 @@ def test_a_page_follows_the_first_readings_without_a_reload(gateway, url, page):
     page.get_by_role("button", name="Log work…").focus()
     gateway.journal.imports.add("waiting", readings(constant(1e-3), 2))
     gateway.monitor.catch_up()
-    assert_sound(page, DESKTOP, 5)
+    assert_sound(page, DESKTOP, 6)
     expect(page.locator(".verdict")).to_contain_text("Roughness")
     expect(page.get_by_role("button", name="Log work…")).to_be_focused()
 

@@ -1,4 +1,4 @@
-"""The ``cost``, ``growth``, ``step`` and ``sensor`` alerts, which come from a segment's result."""
+"""The alerts that come from a segment's result: those on its pipe, and on its sensors."""
 
 from datetime import datetime
 

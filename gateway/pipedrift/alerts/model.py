@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
-AlertKind = Literal["cost", "growth", "step", "sensor", "silent", "gateway"]
+AlertKind = Literal["cost", "growth", "step", "leak", "sensor", "silent", "gateway"]
 # What an alert is about. Its subject is then a segment's id, a node's id or a part of the gateway.
 AlertScope = Literal["segment", "node", "gateway"]
 AlertEventType = Literal["raised", "cleared", "reminder"]

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any, Generic, Literal, TypeVar
 
-AlertKind = Literal["cost", "growth", "step", "sensor", "silent"]
-Cause = Literal["wall_growth", "sudden_loss", "air", "sensor_drift", "cleaning", "undetermined"]
+AlertKind = Literal["cost", "growth", "step", "leak", "sensor", "silent"]
+Cause = Literal[
+    "wall_growth", "sudden_loss", "air", "sensor_drift", "cleaning", "leak", "undetermined"
+]
 
 Code = TypeVar("Code", bound=Enum)
 
@@ -31,10 +33,19 @@ class Diagnosis(Enum):
     SUDDEN_LOSS_OR_AIR = auto()
     PIPE_OR_SENSOR = auto()
     CLEANING = auto()
-    UNEXPLAINED_FALL = auto()
+    LEAK = auto()
+    LEAK_OR_SENSOR = auto()
+    GRADUAL_FALL = auto()
+    AIR_RELEASED = auto()
+    EXCURSION = auto()
+    RETURN = auto()
     SENSOR_DRIFT = auto()
     DRIFT_OR_AIR = auto()
     SENSOR_FAILED = auto()
+    TRANSDUCER_JUMPED = auto()
+    TRANSDUCER_WRONGLY_SCALED = auto()
+    DROP_JUMPED = auto()
+    FLOW_JUMPED = auto()
     SHARED_TAP_DRIFT = auto()
     SHARED_TAP_ZERO_DRIFT = auto()
     SHARED_TAP_AT_FAULT = auto()
@@ -48,6 +59,14 @@ class Diagnosis(Enum):
     BELOW_SMOOTH = auto()
     TOO_LITTLE_LOSS = auto()
     TOO_MUCH_LOSS = auto()
+    MAIN_DRAINS = auto()
+    AVERAGED_CYCLES = auto()
+    AVERAGED_OVER_HOURS = auto()
+    TOO_FEW_READINGS = auto()
+    MISFIT_LOOP = auto()
+    MISFIT_STRAIGHT_LINE = auto()
+    MISFIT_LINE_PRESSURE = auto()
+    MISFIT_UNEXPLAINED = auto()
 
     @property
     def cause(self) -> Cause:
@@ -62,6 +81,11 @@ _CAUSES: dict[Diagnosis, Cause] = {
     Diagnosis.SUDDEN_LOSS: "sudden_loss",
     Diagnosis.SUDDEN_LOSS_OR_AIR: "sudden_loss",
     Diagnosis.CLEANING: "cleaning",
+    Diagnosis.LEAK: "leak",
+    Diagnosis.LEAK_OR_SENSOR: "leak",
+    Diagnosis.GRADUAL_FALL: "leak",
+    Diagnosis.AIR_RELEASED: "air",
+    Diagnosis.TRANSDUCER_JUMPED: "sensor_drift",
     Diagnosis.SENSOR_DRIFT: "sensor_drift",
     Diagnosis.SHARED_TAP_DRIFT: "sensor_drift",
     Diagnosis.SHARED_TAP_ZERO_DRIFT: "sensor_drift",
@@ -78,6 +102,8 @@ class Trigger(Enum):
     LOST_CAPACITY = auto()
     GROWTH = auto()
     STEP = auto()
+    LEAK = auto()
+    SENSOR_JUMPED = auto()
     READINGS_FAILED = auto()
     CHANNEL_FROZEN = auto()
     OFFSET_MOVED = auto()
@@ -92,6 +118,7 @@ class Note(Enum):
     FIT_BELOW_SMOOTH = auto()
     OFFSET_NOT_SEPARATED = auto()
     LARGE_OFFSET = auto()
+    REST_IN_DOUBT = auto()
     BASELINE_PENDING = auto()
     TEMPERATURE_ASSUMED = auto()
     READINGS_OLD = auto()
@@ -100,6 +127,17 @@ class Note(Enum):
     CHANNEL_CONSTANT = auto()
     CLEANING_WITHOUT_EFFECT = auto()
     GROWTH_LEVELLING_OFF = auto()
+    GROWTH_IS_RECENT = auto()
+    CLOCK_IS_OUT = auto()
+    CLOCK_WAS_OUT = auto()
+    METER_ZERO = auto()
+    UNSIGNED_FLOW = auto()
+    REVERSE_FLOW = auto()
+    MAIN_DRAINS = auto()
+    SOME_AVERAGES = auto()
+    PRESSURES_HELD = auto()
+    DAILY_CYCLE = auto()
+    WANDERS = auto()
 
 
 class Assumption(Enum):

@@ -64,6 +64,11 @@ def moment(unix_s: float) -> dt.datetime:
     return utc_time(round(unix_s))
 
 
+def day_number(date: dt.date) -> int:
+    """Return how many days a date is after 1 January 1970."""
+    return (date - dt.date(1970, 1, 1)).days
+
+
 def date_of(day_number: float) -> dt.date:
     """Return the date that is so many days after 1 January 1970."""
     return dt.date(1970, 1, 1) + dt.timedelta(days=int(day_number))

@@ -18,6 +18,9 @@ ErrorSource = Literal[
     "misfit",
     "scatter",
     "averaging",
+    "meter_zero",
+    "compression",
+    "wander",
 ]
 
 
@@ -41,11 +44,37 @@ class HistoryRow(FrozenModel):
     # 95 % half-widths from scatter alone. The offset's is None where the day did not measure it.
     roughness_scatter_mm: float | None = None
     offset_scatter_kpa: float | None = None
+    # The root mean square of what neither friction nor the time of day explains.
+    misfit_kpa: float | None = None
+    daily_cycle_kpa: float | None = None  # the same for what follows the time of day
     # As the assessment stood at the end of that day.
     excess_friction_pct: Estimate | None = None
     excess_cost_per_year: Estimate | None = None
     accumulated_kwh: Estimate | None = None
     accumulated_cost: Estimate | None = None
+
+
+class Misfit(FrozenModel):
+    """How far the drop is from a friction curve, as medians over the recent days.
+
+    Each is a root mean square of half-hour means. The last three are parts of the first.
+    """
+
+    rms_kpa: float
+    rms_pct: float  # of the loss
+    time_of_day_kpa: float  # a daily cycle, which is taken out before the rest are measured
+    loop_kpa: float  # between rising and falling flow
+    straight_line_kpa: float
+    line_pressure_kpa: float
+
+
+class ClockError(FrozenModel):
+    """A time for which one channel's clock was out from the others', and was corrected."""
+
+    channel: Literal["flow", "upstream_pressure", "downstream_pressure"]
+    minutes_ahead: float  # over its last days; negative if behind
+    first: dt.date
+    last: dt.date
 
 
 class Reference(FrozenModel):
@@ -157,6 +186,8 @@ class Figures(SegmentStatus):
     forecast: list[ForecastPoint] = []
 
     readings: ReadingCounts = ReadingCounts()
+    misfit: Misfit | None = None
+    clock_errors: list[ClockError] = []
     logged: list[LoggedEvent] = []
     history: list[HistoryRow] = []
     curve: list[CurvePoint] = []

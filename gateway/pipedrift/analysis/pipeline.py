@@ -12,10 +12,13 @@ from pipedrift.analysis.codes import Diagnosis, Statement
 from pipedrift.analysis.daily.summary import DaySummary
 from pipedrift.analysis.diagnosis.accounting import count_readings, error_budget
 from pipedrift.analysis.diagnosis.causes import current_findings, explain_steps
+from pipedrift.analysis.diagnosis.corrections import corrections
 from pipedrift.analysis.diagnosis.drift import offset_drift
+from pipedrift.analysis.diagnosis.growth_alerts import growth_alerts
+from pipedrift.analysis.diagnosis.model_check import clock_errors, recent_misfit
 from pipedrift.analysis.diagnosis.notes import assumptions, baseline_source, notes
-from pipedrift.analysis.diagnosis.pipe_alerts import pipe_episodes
-from pipedrift.analysis.diagnosis.sensor_alerts import sensor_episodes
+from pipedrift.analysis.diagnosis.pipe_alerts import judged_rows, pipe_episodes
+from pipedrift.analysis.diagnosis.sensor_alerts import sensor_alerts
 from pipedrift.analysis.diagnosis.unknown import why_unknown
 from pipedrift.analysis.economics import outlook
 from pipedrift.analysis.economics.excess import Excess, price_excess
@@ -53,7 +56,10 @@ def evaluate(
     fit = fit_model(days, segment, events)
     excess = price_excess(fit, tariff, timezone)
     steps, drift = explain_steps(fit, excess), offset_drift(fit)
-    episodes = [*pipe_episodes(fit, excess, steps), *sensor_episodes(fit, drift)]
+    sensors = sensor_alerts(fit, drift)
+    rows = judged_rows(fit, sensors.failed)
+    growth = growth_alerts(fit, rows)
+    episodes = [*pipe_episodes(fit, excess, steps, rows), *growth.episodes, *sensors.episodes]
     fields |= _past(fit, excess)
     result = Result(
         Figures(**fields, status="unknown"),
@@ -62,18 +68,22 @@ def evaluate(
         error_budget=error_budget(fit),
         steps=steps,
         episodes=sorted(episodes, key=lambda episode: episode.raised),
+        sensor_failed=bool(sensors.failed[-1]),
     )
     if result.why_unknown:
         return result
 
-    future = outlook.look_ahead(fit, excess)
+    future = None if fit.faults.failed[-1] else outlook.look_ahead(fit, excess, growth.standing)
     present = _roughness(fit, excess) | _cost(fit, excess) | _future(fit, future)
     present["curve"] = series.curve(fit, excess, fields["points"])
     return replace(
         result,
         figures=Figures(**dict(result.figures) | present),
         findings=current_findings(fit, steps, present.get("growth_mm_per_year"), drift),
-        notes=notes(fit, excess, steps, future),
+        notes=[
+            *corrections(fit, fields.get("clock_errors", ())),
+            *notes(fit, excess, steps, future),
+        ],
         assumptions=assumptions(fit, tariff),
     )
 
@@ -101,6 +111,8 @@ def _past(fit: Fit, excess: Excess) -> _Fields:
         "start": moment(fit.days.first[0]),
         "end": moment(fit.days.last[-1]),
         "days_until_trend": fit.days_until_trend or None,
+        "misfit": recent_misfit(fit.days),
+        "clock_errors": clock_errors(fit.days),
         "history": series.history(fit, excess, used),
     }
 

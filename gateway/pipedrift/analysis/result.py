@@ -27,12 +27,20 @@ class Step:
     """A sudden change of the loss. Losses are in Pa, at the reference flow of its confirmation."""
 
     time: float  # Unix seconds
+    earliest: (
+        float  # Unix seconds. These two differ from the time only for a gap or a gradual fall.
+    )
+    latest: float
     before_row: int  # the last day wholly before it
     first_row: int  # the first day wholly after it
     confirmed_row: int
     loss_before: float
     change: float
     half_width: float  # of the change
+    offset_change: float = 0.0  # by which the estimate of the offset moved at the same time
+    is_gradual: bool = False  # a fall that took from its earliest time to its latest
+    undone_row: int | None = None  # by which the loss had gone back, making this an excursion
+    is_return: bool = False  # it only undid the step before it
 
     # The fit finds the step, and the diagnosis adds these.
     finding: Finding = _UNEXPLAINED
@@ -84,5 +92,6 @@ class Result:
     error_budget: Sequence[ErrorShare] = ()  # with the largest first
     steps: Sequence[Step] = ()
     episodes: Sequence[Episode] = ()
+    sensor_failed: bool = False  # at the end of the record, so no pipe alert is being raised
     notes: Sequence[Statement[Note]] = ()
     assumptions: Sequence[Statement[Assumption]] = ()

@@ -34,7 +34,7 @@ def history(fit: Fit, excess: Excess, readings_used: list[int]) -> list[HistoryR
     """Return a row for each day. Each field's name gives its unit."""
     daily, offsets = fit.daily, fit.offsets
     where_known = np.where(daily.known, 1.0, np.nan)
-    measures_offset = np.isfinite(offsets.own_variance)
+    measures_offset = offsets.measured
     intervals = {
         "roughness_mm": daily.roughness * where_known * 1e3,
         "offset_kpa": np.where(measures_offset | daily.known, offset_interval(fit) / 1e3, np.nan),
@@ -46,11 +46,14 @@ def history(fit: Fit, excess: Excess, readings_used: list[int]) -> list[HistoryR
     columns = {name: _estimates(interval) for name, interval in intervals.items()}
     per_pascal = daily.hydraulics.roughness_per_pascal(daily.relative_roughness)
     mm_per_pascal = per_pascal * fit.segment.diameter * 1e3 * where_known
-    offset_scatter = np.where(measures_offset, np.sqrt(offsets.own_variance), np.nan)
+    offset_scatter = np.where(measures_offset, np.sqrt(offsets.own_scatter_variance), np.nan)
+    checks = [day.check for day in fit.days.summaries]
     columns |= {
         "roughness_scatter_mm": _numbers(daily.pressure_errors["scatter"] * mm_per_pascal),
         "offset_scatter_kpa": _numbers(Z95 * offset_scatter / 1e3),
         "loss_kpa": _numbers(fit.reference.loss(daily.relative_roughness) / 1e3),
+        "misfit_kpa": [check and check.misfit / 1e3 for check in checks],
+        "daily_cycle_kpa": [check and check.daily_cycle / 1e3 for check in checks],
         "date": list(map(date_of, fit.days.number)),
         "status": [STATUSES.get(outcome, "unknown") for outcome in daily.outcome.tolist()],
         "used": list(readings_used),
@@ -76,6 +79,7 @@ def measured_points(fit: Fit) -> list[MeasuredPoint]:
     days = fit.days
     recent = days.number > days.number[-1] - RECENT_DAYS
     recent[: fit.steps.since[-1]] = False
+    recent &= fit.steps.left_out_from > fit.last_row
     shown = (days.bins.readings > 0) & recent[:, None]
     bins = fit.curves.bins[shown]
     loss = (days.bins.drop - fit.offsets.value[:, None])[shown]

@@ -29,6 +29,9 @@ _START_S = 20_000 * DAY_S
 _NOISE_FRACTION = 1.2e-4
 # The pressure at the far tap with no flow. Chosen as ordinary for a main that stays full.
 _LINE_PRESSURE_PA = 250e3
+# A town's demand has a daily wave, and a half-daily one of this part of its size. Chosen to give a
+# morning and an evening peak. A single wave could not be told from the sun on a transducer.
+_SECOND_WAVE_FRACTION = 0.4
 # These errors are the same every day, so they cancel when a main is compared with its own past.
 _FIXED_BY_SURVEY = ("diameter", "length", "flow")
 
@@ -90,8 +93,10 @@ def predict(segment: Segment, proposal: Proposal, roughness: float, tariff: Tari
 
 
 def duty(proposal: Proposal, time: Floats) -> Floats:
-    """Return a flow that swings once from its least to its most and back in each day's run."""
+    """Return a flow that swings from its least to its most in each day's run, as a town's does."""
     least, most = min(proposal.flow), max(proposal.flow)
     through_run = time % DAY_S / (HOUR_S * proposal.hours_a_day)
-    swing = (1 - np.cos(2 * np.pi * through_run)) / 2
+    angle = 2 * np.pi * through_run
+    waves = -np.cos(angle) - _SECOND_WAVE_FRACTION * np.sin(2 * angle)
+    swing = (waves - waves.min()) / np.ptp(waves)
     return np.where(through_run < 1, least + (most - least) * swing, 0.0)

@@ -31,6 +31,12 @@ class Accuracy(Section):
 
     pressure: Annotated[Pressure, Field(ge=0)] | None = None
     flow: _RelativeAccuracy = _DEFAULT_FLOW_ACCURACY_FRACTION
+    flow_drift: _RelativeAccuracy | None = None  # in a year; by default, the same as ``flow``
     diameter: _RelativeAccuracy = _DEFAULT_DIAMETER_ACCURACY_FRACTION
     length: _RelativeAccuracy = _DEFAULT_LENGTH_ACCURACY_FRACTION
     rise: Annotated[Length, Field(ge=0)] | None = None
+
+    @property
+    def flow_drift_per_year(self) -> float:
+        """The part of its reading by which the meter may drift in a year."""
+        return self.flow if self.flow_drift is None else self.flow_drift

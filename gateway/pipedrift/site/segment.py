@@ -2,6 +2,7 @@
 
 from datetime import date
 from itertools import pairwise
+from math import hypot, sqrt
 from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -27,6 +28,9 @@ from pipedrift.site.fields import (
 from pipedrift.site.materials import MATERIALS, PipeKind
 from pipedrift.site.sources import Sources, Tap, TapName
 from pipedrift_core.colebrook import MAX_RELATIVE_ROUGHNESS
+
+# The specific weight of water, to the 0.2 % that an error in the rise needs.
+PA_PER_METRE = 9800.0
 
 _DEFAULT_TEMPERATURE_C = 15.0  # used where none is measured; chosen as usual for a buried main
 _MAX_TEMPERATURE_C = 60  # the top of the range of the core's formulas for water
@@ -116,6 +120,12 @@ class Segment(Section):
         if self.accuracy.pressure is not None:
             return self.accuracy.pressure
         return DEFAULT_DIFFERENTIAL_ACCURACY_PA if differential else DEFAULT_GAUGE_ACCURACY_PA
+
+    def offset_accuracy(self, differential: bool, is_head_loss: bool = False) -> float:
+        """Return the 95 % limit in Pa on the offset, from the transducers and the rise together."""
+        transducers = sqrt(1 if differential else 2) * self.pressure_accuracy(differential)
+        has_rise = not (differential and is_head_loss)
+        return hypot(transducers, has_rise * PA_PER_METRE * self.rise_accuracy)
 
     @field_validator("material")
     @classmethod

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from pipedrift.analysis.estimates import DateEstimate, Estimate, OpenEstimate
 from pipedrift.site.model import Site
-from pipedrift.text.numbers import figure, rounded
+from pipedrift.text.numbers import either_way, figure, rounded
 from pipedrift.text.unit_systems import UNITS, Unit, temperature
 from pipedrift.units import DAY_S, HOUR_S
 
@@ -49,8 +49,15 @@ class Display:
         label, scale = self._units[quantity]
         if isinstance(amount, float | int):
             return Figure(figure(amount * scale), label)
+        if (limit := either_way(amount, scale)) is not None:
+            return Figure(f"±{limit}", label, "at most")
         value, low, high = (text.replace("-", "−") for text in rounded(amount, scale))
         return Figure(value, label, f"{low} to {high}")
+
+    def rough(self, amount: float, quantity: str) -> Figure:
+        """Return a size that is only a guide, to two digits."""
+        label, scale = self._units[quantity]
+        return Figure(figure(amount * scale, 2), label)
 
     def excess(self, estimate: Estimate | None, quantity: str) -> Figure | None:
         """An excess that may be nothing is given as a limit, so that it is not read as a loss."""

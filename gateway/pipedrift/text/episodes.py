@@ -51,6 +51,14 @@ _WORDINGS = {
     Trigger.STEP: _Wording(
         "sudden extra loss", "Friction rose at once by {amount} on {date}.", "%"
     ),
+    Trigger.LEAK: _Wording(
+        "possible leak",
+        "There may be a leak: friction has changed by {amount} since {date}.",
+        "%",
+    ),
+    Trigger.SENSOR_JUMPED: _Wording(
+        _SENSOR, "A reading has changed in a way that the pipe is unlikely to explain."
+    ),
     Trigger.READINGS_FAILED: _Wording(_SENSOR, _FAILED + "{reason:set_aside}."),
     Trigger.CHANNEL_FROZEN: _Wording(_SENSOR, _FAILED + "the {channel:channel} reading is frozen."),
     Trigger.OFFSET_MOVED: _Wording(

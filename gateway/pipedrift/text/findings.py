@@ -20,6 +20,24 @@ SHARED_TAP_DRIFT = (
     "{since}: it has moved {above} and {below} in opposite directions."
 )
 _CHECK_SHARED_TAP = "Check {tap} against a test gauge, then log it as re-zeroed or replaced."
+_CHECK_TRANSDUCERS = (
+    "Check both transducers and their ranges against a test gauge, then log them as re-zeroed or "
+    "replaced."
+)
+_LEAK = (
+    "There may be a leak or an offtake between the taps: the loss fell at once, and no cleaning "
+    "was logged."
+)
+_FIND_THE_LEAK = (
+    "Look for a leak or an open branch. If the main was cleaned or a valve was opened, log a "
+    "cleaning on that date."
+)
+_AVERAGES = "averages over a pump's starts and stops, which have too much loss for their mean flow"
+_NEED_THE_PUMPS_FLOW = (
+    "Roughness needs the pump's flow while it runs: export spot readings, or use shorter readings, "
+    "of under a third of one run."
+)
+_MISFIT = "The drop is {misfit_kpa:pressure} away from any friction curve"
 _BELOW_SMOOTH = "There is less loss than a smooth pipe can have"
 
 _SENTENCES: dict[Diagnosis, tuple[str, str]] = {
@@ -44,7 +62,7 @@ _SENTENCES: dict[Diagnosis, tuple[str, str]] = {
     ),
     Diagnosis.SUDDEN_LOSS: (
         "The loss came at once and goes with the flow: a throttled valve or a blockage, unless the "
-        "meter has begun to read low.",
+        "meter has begun to read low, or stands beyond a new leak.",
         "Check the valves and strainers between the taps, and recent work on the main.",
     ),
     Diagnosis.SUDDEN_LOSS_OR_AIR: (
@@ -53,14 +71,54 @@ _SENTENCES: dict[Diagnosis, tuple[str, str]] = {
         "Check the valves, strainers and air valves between the taps.",
     ),
     Diagnosis.PIPE_OR_SENSOR: (
-        "The drop changed at once, but at one steady flow the readings cannot tell the pipe from a "
-        "transducer.",
+        "The drop changed at once, but the readings show the offset too poorly to tell the pipe "
+        "from a transducer.",
         "Zero the two taps with the main at rest before sending a crew.",
     ),
     Diagnosis.CLEANING: ("The loss fell when the main was cleaned.", ""),
-    Diagnosis.UNEXPLAINED_FALL: (
-        "The loss fell at once: a cleaning that was not logged, a valve opened or air released.",
-        "Log the cleaning, if there was one.",
+    Diagnosis.LEAK: (
+        _LEAK + " A cleaning, a valve that was opened or a meter that has begun to read high would "
+        "look the same.",
+        _FIND_THE_LEAK,
+    ),
+    Diagnosis.LEAK_OR_SENSOR: (
+        _LEAK + " At one steady flow a shifted transducer would look the same, and so would a "
+        "cleaning or a valve that was opened.",
+        "Zero the two taps with the main at rest. " + _FIND_THE_LEAK,
+    ),
+    Diagnosis.GRADUAL_FALL: (
+        "The loss has fallen gradually: a leak or an offtake between the taps may be growing. "
+        "Slime that dies back in cold water would look the same.",
+        "Compare the water that enters the main with the water that leaves it. If they agree, log "
+        "a cleaning to accept the new level.",
+    ),
+    Diagnosis.AIR_RELEASED: ("The loss fell when trapped air was released.", ""),
+    Diagnosis.EXCURSION: (
+        "The loss was lower for a time and then came back: an offtake, a leak since repaired, or "
+        "valves set differently. Those days are left out of the trend.",
+        "",
+    ),
+    Diagnosis.RETURN: ("The loss went back to where it was before the last step.", ""),
+    Diagnosis.TRANSDUCER_JUMPED: (
+        "The offset between the taps has jumped by {jump_kpa:pressure}: a transducer has shifted, "
+        "or has been rescaled or replaced.",
+        _CHECK_TRANSDUCERS,
+    ),
+    Diagnosis.TRANSDUCER_WRONGLY_SCALED: (
+        "The drop follows the line pressure, by {error_pct:percent} of it: the two transducers are "
+        "not scaled alike.",
+        _CHECK_TRANSDUCERS,
+    ),
+    Diagnosis.DROP_JUMPED: (
+        "The drop {change_kpa:rose|fell} at once by {change_kpa!a:pressure} while the flow went on "
+        "as before: most likely a transducer has shifted or been rescaled.",
+        _CHECK_TRANSDUCERS + " If they are right, look for {change_kpa:a throttled valve|a leak}.",
+    ),
+    Diagnosis.FLOW_JUMPED: (
+        "The metered flow changed at once while the drop went on as before: most likely the meter "
+        "has failed or been rescaled.",
+        "Check the meter and its factor, and log it as replaced. If it is right, look for a "
+        "blockage where the flow fell, and for a burst near the first tap where it rose.",
     ),
     Diagnosis.SENSOR_DRIFT: (
         "The offset between the taps has moved: a transducer is drifting. It is taken out of the "
@@ -121,6 +179,44 @@ _SENTENCES: dict[Diagnosis, tuple[str, str]] = {
         "blocked, or a unit is wrong.",
         "Check the valves, then the bore, the rise and the units of flow and pressure.",
     ),
+    Diagnosis.MAIN_DRAINS: (
+        "The main drains between runs, and no reading shows it full again.",
+        "Run the pump for longer once a day, or take readings closer together.",
+    ),
+    Diagnosis.AVERAGED_CYCLES: (
+        "The drop is a straight line in the flow, so the readings are " + _AVERAGES + ".",
+        _NEED_THE_PUMPS_FLOW,
+    ),
+    Diagnosis.AVERAGED_OVER_HOURS: (
+        "The readings are hours apart, and look like " + _AVERAGES + ".",
+        _NEED_THE_PUMPS_FLOW + " If they are instants, set spot_readings = true.",
+    ),
+    Diagnosis.TOO_FEW_READINGS: (
+        "Under a tenth of the readings with water flowing can be used, which is too few to trust. "
+        "Most are set aside for one reason: {reason:set_aside}.",
+        "Take readings closer together, so that several fall within each steady run of the pump.",
+    ),
+    Diagnosis.MISFIT_LOOP: (
+        _MISFIT + ", in a loop between rising and falling flow: a logger's clock is out by more "
+        "than two hours, or one of the readings is heavily damped.",
+        "Check each logger's clock and time zone.",
+    ),
+    Diagnosis.MISFIT_STRAIGHT_LINE: (
+        _MISFIT + ", and does not go as the square of the flow: the readings may be averages, or "
+        "water may leave between the taps.",
+        "Export spot readings, and check for offtakes and control valves between the taps.",
+    ),
+    Diagnosis.MISFIT_LINE_PRESSURE: (
+        _MISFIT + ", and follows the line pressure: the transducers are not scaled alike, or a "
+        "pressure-reducing valve lies between them.",
+        "Check both transducers' ranges, and the valves between the taps.",
+    ),
+    Diagnosis.MISFIT_UNEXPLAINED: (
+        _MISFIT + ": the readings were not taken at the same moments, the flow is not this main's, "
+        "a sensor is failing, or a valve or a pump works between the taps.",
+        "Check each logger's clock and time zone, that the meter is on this main, and what lies "
+        "between the taps.",
+    ),
 }
 
 # The next step where no reading is usable, by the reason that set most of them aside.
@@ -131,6 +227,8 @@ _WITHOUT_USABLE_READINGS = {
     "at_rest": "Roughness shows only while water flows.",
     "missing": "Check that both pressures and the flow are recorded together.",
     "unsteady": "Friction needs a steady flow for the length of a reading: use shorter readings.",
+    "averaged": _NEED_THE_PUMPS_FLOW,
+    "refilling": "The main drains between runs: run the pump for long enough to fill it.",
     "error_code": "Check the sensors, and the units of the readings and of the bore.",
 }
 

@@ -9,12 +9,17 @@ SET_ASIDE_LABELS = {
     "flagged": "the node flagged a sensor fault",
     "frozen": "a sensor is frozen",
     "unsteady": "the flow was changing",
+    "averaged": "an average over a pump's start or stop",
+    "refilling": "the main was filling again",
+    "clock": "the other logger has no reading for that time",
     "reverse_flow": "the flow is reversed",
     "laminar": "laminar flow",
     "transitional": "transitional flow",
     "spike": "a spike",
     "at_rest": "at rest, and not fit to zero the taps",
     "doubtful_offset": "the taps disagree at rest",
+    "misfit": "the drop does not follow a friction curve",
+    "sensor_shifted": "a transducer has jumped",
     "flow_imbalance": "the two meters disagree",
 }
 
@@ -28,6 +33,9 @@ ADVICE: dict[ErrorSource, str] = {
     "span": "calibrate the transducers, or set the taps further apart",
     "timing": "keep the nodes' clocks set",
     "misfit": "find why the loss departs from Colebrook's curve (fittings, air or the meter)",
+    "meter_zero": "zero the flow meter",
+    "compression": "turn the historian's compression off for the pressures",
+    "wander": "keep the valves and offtakes between the taps as they are",
     "averaging": "export readings an hour apart or closer",
     "scatter": "take more readings, at higher flows",
 }

@@ -12,6 +12,8 @@ _EQUAL_FLOW = (
     "{efficiency_pct:percent} efficiency from wire to water."
 )
 
+_CLOCK = "{minutes_ahead!a:.0f} minutes {minutes_ahead:ahead of|behind} the others"
+
 _SENTENCES: dict[Enum, str] = {
     Note.BEYOND_MOODY_CHART: (
         "k/D is {relative_roughness:figure}, beyond the Moody chart (0.05). Colebrook's equation "
@@ -28,6 +30,11 @@ _SENTENCES: dict[Enum, str] = {
         "The offset of {offset_kpa:pressure} is well beyond the stated accuracy. It is taken out, "
         "but check the rise and zero the taps."
     ),
+    Note.REST_IN_DOUBT: (
+        "At rest the drop is {shortfall_kpa:pressure} short of the rise. Either the rise or a zero "
+        "is wrong, or the main drains in part between runs, and the low ends of the ranges allow "
+        "for that. Check the rise, and set stays_full to true or false."
+    ),
     Note.BASELINE_PENDING: (
         "There is no excess to give until the baseline period is over and has readings."
     ),
@@ -36,15 +43,57 @@ _SENTENCES: dict[Enum, str] = {
     ),
     Note.READINGS_OLD: "The last usable readings are from {date}.",
     Note.READINGS_HOURS_APART: (
-        "The readings are hours apart, so no pipe alert is raised: if they average over a pump's "
-        "starts and stops, they overstate the roughness far beyond its interval. Use hourly "
-        "readings or, if these are instants, set spot_readings = true."
+        "The latest readings are hours apart and may be averages, so the interval is wider and "
+        "alerts are not judged on them. Use hourly readings or, if these are instants, set "
+        "spot_readings = true."
     ),
     Note.SHORT_DUTY: "The yearly figures are scaled up from only {days:figure} days of duty.",
     Note.CHANNEL_CONSTANT: "The {channel:channel} reading never changes: check that it is live.",
     Note.CLEANING_WITHOUT_EFFECT: "The cleaning of {date} made no measurable difference.",
     Note.GROWTH_LEVELLING_OFF: (
         "Growth is levelling off, so the forecast follows the last {days} days."
+    ),
+    Note.GROWTH_IS_RECENT: (
+        "The growth is that of the last {days} days. The whole record does not yet show it."
+    ),
+    Note.CLOCK_IS_OUT: (
+        "The clock of the {channel:channel} logger is " + _CLOCK + ", and has been out since "
+        "{first}. The readings are corrected for it, but check its time zone and set it."
+    ),
+    Note.CLOCK_WAS_OUT: (
+        "The clock of the {channel:channel} logger was " + _CLOCK + " from {first} to {last}. The "
+        "readings are corrected for it."
+    ),
+    Note.METER_ZERO: (
+        "With the pump stopped the meter reads {zero_pct:percent} of the running flow. That is "
+        "taken out as its zero error, and the interval allows for its being a real flow."
+    ),
+    Note.UNSIGNED_FLOW: (
+        "The flow runs both ways, and the meter gives no sign. The direction is taken from the "
+        "pressures."
+    ),
+    Note.REVERSE_FLOW: (
+        "Reverse flow loses another {share_pct:percent} to friction. It may not be pumped, so it "
+        "counts only in the far end of the range of energy and cost."
+    ),
+    Note.MAIN_DRAINS: (
+        "The main drains in part between runs. Only the readings after it has refilled are used."
+    ),
+    Note.SOME_AVERAGES: (
+        "Some readings are averages over a pump's start or stop. Only those from the middle of a "
+        "run are used."
+    ),
+    Note.PRESSURES_HELD: (
+        "The pressures move in steps of about {step_kpa:pressure}, as with a historian's deadband. "
+        "The interval allows for it."
+    ),
+    Note.DAILY_CYCLE: (
+        "The drop follows the time of day by {cycle_kpa:pressure}, as sun on a transducer or an "
+        "offtake makes it. That is taken out."
+    ),
+    Note.WANDERS: (
+        "The loss wanders by {wander_pct:percent} from week to week. The intervals and the alerts "
+        "allow for it."
     ),
     Assumption.EQUAL_HEAD: (
         "Lost capacity is at equal head: the clean main would carry more on today's loss."

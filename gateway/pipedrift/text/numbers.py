@@ -29,7 +29,19 @@ def rounded(estimate: Estimate | OpenEstimate, scale: float = 1.0) -> tuple[str,
     return figure(value * scale, digits), figure(low * scale, digits), top
 
 
+def either_way(estimate: Estimate | OpenEstimate, scale: float = 1.0) -> str | None:
+    """Return the farther end, times a scale, of an estimate that may be either side of zero."""
+    if estimate.high is None or not estimate.low < 0 < estimate.high:
+        return None
+    return figure(max(-estimate.low, estimate.high) * scale, 2)
+
+
 def with_range(estimate: Estimate | OpenEstimate, unit: str = "", scale: float = 1.0) -> str:
-    """Return text such as "0.52 mm (0.44 to 0.61)"."""
+    """Return text such as "0.52 mm (0.44 to 0.61)".
+
+    An estimate that may be either side of zero has no figure, and is given as "within ±15 kPa".
+    """
+    if (limit := either_way(estimate, scale)) is not None:
+        return f"within ±{limit} {unit}".strip()
     value, low, high = rounded(estimate, scale)
     return f"{value} {unit}".strip() + f" ({low} to {high})"

@@ -77,9 +77,16 @@ def _figures(assessment: Assessment, site: Site) -> _Rows:
     if same := assessment.equivalents:
         yield "Equivalent", f"Hazen-Williams C {with_range(same.hazen_williams_c)}"
         yield "Equivalent", f"Manning's n {with_range(same.manning_n)}"
+    unit, scale = UNITS[site.units]["pressure"]
     if assessment.offset_kpa:
-        offset = with_range(assessment.offset_kpa, *UNITS[site.units]["pressure"])
+        offset = with_range(assessment.offset_kpa, unit, scale)
         yield "Offset", f"{offset}, which does not vary with flow"
+    if misfit := assessment.misfit:
+        size = f"{figure(misfit.rms_kpa * scale, 2)} {unit}"
+        yield (
+            "Misfit",
+            f"{size} about the friction curve, or {figure(misfit.rms_pct, 2)} % of the loss",
+        )
 
 
 def _history(assessment: Assessment, site: Site) -> _Rows:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from pipedrift.analysis.codes import Cause, Diagnosis
+from pipedrift.analysis.estimates import Estimate
 from pipedrift.analysis.figures import Figures
 from pipedrift.analysis.parameters import ALERT_LOW_END_FRACTION
 from pipedrift.analysis.result import Result
@@ -19,13 +20,24 @@ Tone = Literal["act", "watch", "fine", "unknown"]
 _NOTABLE_EXCESS_PCT = 5
 # A shorter payback is given in months. Chosen.
 _MIN_PAYBACK_YEARS = 2
+# A limit on growth says nothing if it is over this many times the roughness itself in a year.
+# Chosen.
+_MAX_GROWTH_LIMIT_RATIO = 5
 
+_CHECK_A_SENSOR = "A sensor needs attention"
 _HEADLINES: dict[Cause, str] = {
     "sudden_loss": "Sudden extra loss",
+    "leak": "Possible leak",
     "air": "Air in the main",
     "wall_growth": "Wall is roughening",
     "undetermined": "Changed, cause unclear",
     "sensor_drift": "Pipe steady, sensor drifting",
+}
+_FAILED_SENSORS = {
+    Diagnosis.TRANSDUCER_JUMPED,
+    Diagnosis.TRANSDUCER_WRONGLY_SCALED,
+    Diagnosis.DROP_JUMPED,
+    Diagnosis.FLOW_JUMPED,
 }
 
 
@@ -39,28 +51,37 @@ class Headline(NamedTuple):
 
 def headline(result: Result, units: UnitSystem) -> Headline:
     """Return the headline of the most urgent thing that holds at the end of the record."""
-    if unknown := result.why_unknown:
-        is_waiting = unknown.code is Diagnosis.NO_READINGS_YET
-        words = "Waiting for readings" if is_waiting else "Cannot tell"
-        return Headline(words, "unknown", word_finding(unknown, units).next_step)
-    figures, excess = result.figures, result.figures.excess_friction_pct
     to_do = {
         e.kind: word_finding(e.finding, units).next_step for e in result.episodes if not e.cleared
     }
+    if unknown := result.why_unknown:
+        is_waiting = unknown.code is Diagnosis.NO_READINGS_YET
+        is_failed = unknown.code in _FAILED_SENSORS or (
+            result.sensor_failed and unknown.code is Diagnosis.NO_USABLE_READINGS
+        )
+        words = _CHECK_A_SENSOR if is_failed else "Cannot tell"
+        words = "Waiting for readings" if is_waiting else words
+        return Headline(words, "unknown", word_finding(unknown, units).next_step)
+    figures, excess = result.figures, result.figures.excess_friction_pct
     finding = word_finding(result.findings[0], units) if result.findings else None
     is_rough = excess is not None and excess.low > 0 and excess.value > _NOTABLE_EXCESS_PCT
     # Where cleaning has a price, the payback takes the place of advice to compare with that price.
     payback = next(_paybacks(figures), None) if is_rough else None
-    if "step" in to_do:
-        return Headline(
-            _HEADLINES[finding.cause if finding else "sudden_loss"], "act", to_do["step"]
-        )
+    if result.sensor_failed:
+        # A fault can be seen on the day before its alert is raised.
+        return Headline(_CHECK_A_SENSOR, "watch", to_do.get("sensor", "Check the sensors."))
+    if "leak" in to_do:
+        return Headline(_HEADLINES["leak"], "act", to_do["leak"])
+    if finding and finding.cause == "leak":
+        return Headline(_HEADLINES["leak"], "act" if to_do else "watch", finding.next_step)
+    if step := next((e for e in result.episodes if e.kind == "step" and not e.cleared), None):
+        return Headline(_HEADLINES[step.finding.code.cause], "act", to_do["step"])
     if "cost" in to_do:
         words = "Losing capacity" if figures.lost_capacity_pct else "Cost is over the threshold"
         is_wall = finding is None or finding.cause in ("wall_growth", "sensor_drift")
         return Headline(words, "act", (payback if is_wall else None) or to_do["cost"])
     if "sensor" in to_do:
-        return Headline("A sensor needs attention", "watch", to_do["sensor"])
+        return Headline(_CHECK_A_SENSOR, "watch", to_do["sensor"])
     if finding and finding.cause != "sensor_drift":
         advice = payback if finding.cause == "wall_growth" else None
         return Headline(_HEADLINES[finding.cause], "watch", advice or finding.next_step)
@@ -97,7 +118,20 @@ def verdict(result: Result, units: UnitSystem) -> str:
     """Return the roughness, its trend and its cost in one paragraph."""
     if result.why_unknown:
         return f"The roughness is unknown. {reason(result, units)}"
-    return " ".join([*_roughness(result.figures, units), *_cost(result.figures)])
+    is_alerted = any(e.kind == "cost" and not e.cleared for e in result.episodes)
+    figures = result.figures
+    return " ".join([*_warnings(result), *_roughness(figures, units), *_cost(figures, is_alerted)])
+
+
+def _warnings(result: Result) -> Iterator[str]:
+    """Yield what must be read before the figures."""
+    if result.sensor_failed:
+        yield "A sensor has failed, so rely on these figures only once it is mended."
+    if any(found.code.cause == "leak" for found in result.findings):
+        yield (
+            "Friction fell with no cleaning logged, so there may be a leak between the taps. The "
+            "high ends of these ranges are for a wall that has not changed."
+        )
 
 
 def _roughness(figures: Figures, units: UnitSystem) -> Iterator[str]:
@@ -115,17 +149,37 @@ def _roughness(figures: Figures, units: UnitSystem) -> Iterator[str]:
     if growth and (growth.low > 0 or growth.high < 0):
         yield f"It is changing by {with_range(growth, *UNITS[units]['growth'])}."
     elif growth:
-        yield f"It shows no clear trend: {with_range(growth, *UNITS[units]['growth'])}."
+        yield f"It shows no clear trend{_growth_limit(growth, figures, units)}."
     elif days := figures.days_until_trend:
         yield f"A trend needs {days} more day{'s' * (days > 1)} of readings."
 
 
-def _cost(figures: Figures) -> Iterator[str]:
+def _growth_limit(growth: Estimate, figures: Figures, units: UnitSystem) -> str:
+    """Say how fast it may be growing, unless the readings say next to nothing of that."""
+    if not is_growth_bounded(figures):
+        return ", and these readings could not show one"
+    unit, scale = UNITS[units]["growth"]
+    return f": any growth is under {figure(growth.high * scale, 2)} {unit}"
+
+
+def is_growth_bounded(figures: Figures) -> bool:
+    """Tell whether a trend that is not clear has a high end that is worth giving."""
+    growth, roughness = figures.growth_mm_per_year, figures.roughness_mm
+    return bool(growth and roughness and 0 < growth.high < _MAX_GROWTH_LIMIT_RATIO * roughness.high)
+
+
+def _cost(figures: Figures, is_alerted: bool) -> Iterator[str]:
     friction, cost = figures.excess_friction_pct, figures.excess_cost_per_year
     if friction is None:
         return
     if friction.low <= 0:
-        yield f"No excess friction is proven: {with_range(friction, '%')}."
+        most = f"at most {figure(friction.high, 2)} %" if friction.high > 0 else "nothing"
+        if is_alerted:
+            yield f"The excess friction that raised the cost alert is now in doubt: it is {most}."
+        elif friction.high > 0:
+            yield f"No excess friction is proven: it is {most}."
+        else:
+            yield "There is less friction than at the baseline."
         return
     price, per_year = "", f"{figures.currency} a year".strip()
     if figures.lost_capacity_pct:
@@ -136,7 +190,8 @@ def _cost(figures: Figures) -> Iterator[str]:
         price = f", which takes {with_range(figures.excess_kwh_per_year, 'kWh a year')}"
     yield f"Friction is up by {with_range(friction, '%')}{price}."
     limit = figures.cost_threshold_per_year
-    if cost and limit and cost.value > limit and cost.low > ALERT_LOW_END_FRACTION * limit:
+    is_over = cost and limit and cost.value > limit
+    if cost and limit and is_over and (is_alerted or cost.low > ALERT_LOW_END_FRACTION * limit):
         yield f"That is over the threshold of {figure(limit)} {per_year}."
     yield from _paybacks(figures)
 

@@ -17,7 +17,7 @@ from pipedrift.text.long_main import LongMainReview
 from pipedrift.views.charts.friction import head_loss_chart, moody_chart
 from pipedrift.views.charts.grade_line import grade_line_chart
 from pipedrift.views.charts.plot import Json
-from pipedrift.views.charts.trend import cost_chart, roughness_chart
+from pipedrift.views.charts.trend import cost_chart, misfit_chart, roughness_chart
 from pipedrift.views.state import State, state_of
 from pipedrift.views.timeline import Entry, timeline
 
@@ -68,6 +68,7 @@ def case_of(
             "roughness": roughness_chart(assessment, show),
             "cost": cost_chart(assessment, show),
             "head_loss": head_loss_chart(assessment, show),
+            "misfit": misfit_chart(assessment, show),
             "moody": moody_chart(assessment),
         },
     )

@@ -9,6 +9,7 @@ from pipedrift import __version__
 from pipedrift.site.model import Site
 from pipedrift.text.display import Display, counted, duration
 from pipedrift.text.labels import EVENT_LABELS, SET_ASIDE_LABELS
+from pipedrift.text.verdict import is_growth_bounded
 from pipedrift.views.assets import PLOTLY_URL
 from pipedrift.views.charts.trend import sparkline
 from pipedrift.views.timeline import milestones
@@ -28,6 +29,7 @@ _templates.globals |= {
     "EVENT_LABELS": EVENT_LABELS,
     "counted": counted,
     "duration": duration,
+    "is_growth_bounded": is_growth_bounded,
     "milestones": milestones,
     "sparkline": sparkline,
 }

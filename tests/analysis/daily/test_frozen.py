@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pipedrift.analysis.daily.frozen import judge_channel
+from pipedrift.analysis.daily.frozen import held_step, judge_channel
 from tests.support.handmade import marked, noise, runs
 
 
@@ -19,6 +19,11 @@ def frozen_count(*parts):
 def repeating(every, count=100):
     """Return so many noisy values, of which one in ``every`` is read twice."""
     return np.repeat(noise(count, 1), 1 + (np.arange(count) % every == 0))
+
+
+def shows_a_freeze(values):
+    """Tell whether a channel like this is lively enough for a long run to count as frozen."""
+    return judged(np.append(values, np.full(60, max(values) + 1))).frozen.any()
 
 
 def test_a_noisy_channel_is_varying_and_neither_frozen_nor_constant():
@@ -66,7 +71,7 @@ def test_a_flicker_that_creeps_is_coarse_if_a_hundred_readings_show_under_five_v
     readings_a_step, varying
 ):
     rows = np.arange(300)
-    assert judged(rows % 2 + rows // readings_a_step).varying == varying
+    assert shows_a_freeze(rows % 2 + rows // readings_a_step) == varying
 
 
 @pytest.mark.parametrize(("same", "constant"), [(80, False), (90, True), (100, True)])
@@ -82,17 +87,17 @@ def test_four_changes_show_that_a_sensor_worked_before_it_froze_and_three_do_not
 
 @pytest.mark.parametrize(("every", "varying"), [(1, False), (2, True)])
 def test_a_varying_channel_changes_at_two_readings_in_three_but_not_at_one_in_two(every, varying):
-    assert judged(repeating(every)).varying == varying
+    assert shows_a_freeze(repeating(every)) == varying
 
 
 @pytest.mark.parametrize(("steps_up", "varying"), [(9, False), (5, True)])
 def test_a_channel_that_moves_by_single_steps_must_turn_at_a_quarter_of_them(steps_up, varying):
-    assert judged(np.cumsum(([1] * steps_up + [-1]) * 10)).varying == varying
+    assert shows_a_freeze(np.cumsum(([1, 2] * (steps_up // 2) + [1, -1]) * 10)) == varying
 
 
 @pytest.mark.parametrize(("stride", "varying"), [(2, False), (3, True)])
 def test_a_channel_that_never_turns_must_move_by_three_times_its_resolution(stride, varying):
-    assert judged(np.cumsum([1, stride, stride] * 20)).varying == varying
+    assert shows_a_freeze(np.cumsum([1, stride, stride] * 20)) == varying
 
 
 def test_repeats_at_rest_and_gaps_are_not_frozen():
@@ -110,3 +115,34 @@ def test_a_sensor_that_froze_while_running_is_still_frozen_at_rest():
 def test_five_running_readings_are_too_few_to_call_constant():
     assert not judged(runs((7, 5))).constant
     assert judged(runs((7, 6))).constant
+
+
+@pytest.mark.parametrize(("values", "varying"), [(7, False), (8, True)])
+def test_a_channel_that_holds_eight_values_in_a_day_varies(values, varying):
+    assert judged(np.arange(values).repeat(12)).varying == varying
+
+
+def test_a_level_stretch_between_a_historians_straight_lines_is_not_frozen():
+    values = np.interp(np.arange(200), [0, 40, 90, 150, 199], [0, 400, 395, 395, 0])
+    assert not judged(values).frozen.any()
+
+
+@pytest.mark.parametrize(("at_rest", "constant"), [(5.0, True), (3.0, False)])
+def test_a_constant_channel_that_reads_otherwise_at_rest_is_alive(at_rest, constant):
+    running = np.arange(40) < 30
+    assert judge_channel(np.where(running, 5.0, at_rest), running).constant == constant
+
+
+@pytest.mark.parametrize(
+    ("values", "step"),
+    [([0, 0, 0, 3, 3, 3, 8, 8], 3), ([0, 3, 1, 4, 2, 5], 0), ([0, 0, 0, 50, 50, 50], 0)],
+    ids=["held", "lively", "a real change"],
+)
+def test_the_deadband_is_the_smallest_change_of_a_channel_that_mostly_repeats(values, step):
+    assert held_step(np.array(values, float), largest=10) == step
+
+
+def test_a_meter_at_the_top_of_its_range_is_stuck_though_it_leaves_it_now_and_then():
+    flow = np.random.default_rng(0).normal(100, 5, 96)
+    assert not judged(flow).frozen.any()
+    assert (judged(np.minimum(flow, 103)).frozen == (flow >= 103)).all()

@@ -140,6 +140,6 @@ def test_the_readings_beside_a_start_are_unsteady_in_a_log_but_not_in_a_field_te
 
 
 def test_of_hourly_averages_only_those_at_rest_or_pumped_throughout_are_kept():
-    pumped = np.array([0, 0.3, 1, 1, 1, 0.6, 0, 0])
+    pumped = np.array([0, 0.3, 1, 1, 1, 0.6, 0, 0, 0.45, 0.8, 0])
     day = screen(logged(0.1 * pumped, 3600, pressure_drop=50e3 * pumped), MAIN)
-    assert (day.pump_flow, marked(~day.kept)) == (0.1, [1, 5])
+    assert (day.set_aside, marked(~day.kept)) == ({"averaged": 4}, [1, 5, 8, 9])

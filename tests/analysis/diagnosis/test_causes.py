@@ -10,8 +10,8 @@ from pipedrift.analysis.estimates import Estimate
 from tests.support.days import FLOW, LOSS, day, fitted, logged, pumped, record, swinging
 from tests.support.truth import EFFICIENCY, PRICE, TARIFF, UTC
 
-UP = [1.0] * 10 + [1.3] * 4
-DOWN = [1.3] * 10 + [1.0] * 4
+UP = [1.0] * 10 + [1.2] * 4
+DOWN = [1.2] * 10 + [1.0] * 4
 
 
 def explained(fit):
@@ -33,8 +33,8 @@ def findings(days, growth=None):
         (UP, swinging, Diagnosis.SUDDEN_LOSS),
         (UP, pumped, Diagnosis.SUDDEN_LOSS_OR_AIR),
         (UP, day, Diagnosis.PIPE_OR_SENSOR),
-        (DOWN, pumped, Diagnosis.UNEXPLAINED_FALL),
-        (DOWN, day, Diagnosis.PIPE_OR_SENSOR),
+        (DOWN, pumped, Diagnosis.LEAK),
+        (DOWN, day, Diagnosis.LEAK_OR_SENSOR),
     ],
 )
 def test_rest_rules_out_a_sensor_and_only_a_swing_of_flow_rules_out_air(scales, make, cause):
@@ -45,7 +45,7 @@ def test_rest_rules_out_a_sensor_and_only_a_swing_of_flow_rules_out_air(scales, 
     ("part", "cause"), [(0.45, Diagnosis.SUDDEN_LOSS_OR_AIR), (0.55, Diagnosis.PIPE_OR_SENSOR)]
 )
 def test_a_sensor_is_ruled_out_if_the_offset_is_known_to_half_of_the_step(part, cause):
-    rest = pumped(0, noise=part * 0.3 * LOSS / 1.96).rest
+    rest = pumped(0, noise=part * 0.2 * LOSS / 1.96).rest
     assert causes([each.model_copy(update={"rest": rest}) for each in record(UP)]) == [cause]
 
 
@@ -72,31 +72,32 @@ def test_a_step_from_or_to_less_than_a_smooth_pipes_loss_is_not_the_pipes(scales
     assert (len(fit.steps.found), explained(fit)) == (1, [])
 
 
-def test_a_fall_saves_its_pressure_times_the_flow_over_the_efficiency():
-    [step] = explained(fitted(record(DOWN)))
-    kwh = 0.3 * LOSS * FLOW / EFFICIENCY * 8760 / 1000
+def test_a_cleaning_saves_its_pressure_times_the_flow_over_the_efficiency():
+    [step] = explained(fitted(record(DOWN), [logged("cleaned", 10)]))
+    kwh = 0.2 * LOSS * FLOW / EFFICIENCY * 8760 / 1000
     assert step.saving_kwh_per_year.value == pytest.approx(kwh, rel=1e-3)
     assert step.saving_per_year.value == pytest.approx(kwh * PRICE, rel=1e-3)
 
 
-def test_a_rise_saves_nothing():
-    [step] = explained(fitted(record(UP)))
+@pytest.mark.parametrize("scales", [UP, DOWN])
+def test_a_rise_saves_nothing_and_nor_does_a_fall_with_no_cleaning_logged(scales):
+    [step] = explained(fitted(record(scales)))
     assert step.saving_kwh_per_year is step.saving_per_year is None
 
 
-@pytest.mark.parametrize(("later", "stands"), [(1.16, True), (1.14, False)])
+@pytest.mark.parametrize(("later", "stands"), [(1.11, True), (1.09, False)])
 def test_a_step_stands_until_half_of_it_has_gone(later, stands):
     fit = fitted(record(UP + [later] * 4, pumped))
     assert still_stands(fit, fit.steps.found[0], fit.last_row) == stands
 
 
 def test_a_step_stands_through_one_low_day_and_through_a_day_without_flow():
-    fit = fitted([*record([1.0] * 10 + [1.3] * 10 + [1.0]), day(21, flows=())])
+    fit = fitted([*record([1.0] * 10 + [1.2] * 10 + [1.0]), day(21, flows=())])
     assert [still_stands(fit, fit.steps.found[0], row) for row in (20, 21)] == [True, True]
 
 
 def test_a_logged_cleaning_ends_a_step_from_its_own_day():
-    fit = fitted(record(UP + [1.3] * 4), [logged("cleaned", 17.5)])
+    fit = fitted(record(UP + [1.2] * 4), [logged("cleaned", 17.5)])
     assert [still_stands(fit, fit.steps.found[0], row) for row in (16, 17)] == [True, False]
 
 
@@ -133,3 +134,14 @@ def test_a_step_comes_before_growth_and_growth_before_drift():
         Diagnosis.WALL_GROWTH,
         Diagnosis.SENSOR_DRIFT,
     ]
+
+
+def test_a_possible_leak_comes_first_and_is_no_longer_one_once_the_loss_is_back():
+    assert findings(record(DOWN, pumped), Estimate(value=1, low=0.5, high=2))[0] is Diagnosis.LEAK
+    back = record(DOWN + [1.2] * 4, pumped)
+    assert (findings(back), causes(back)) == ([], [Diagnosis.EXCURSION, Diagnosis.RETURN])
+
+
+@pytest.mark.parametrize(("fall", "found"), [(0.06, []), (0.12, [Diagnosis.GRADUAL_FALL])])
+def test_a_slow_fall_as_large_as_a_step_may_be_a_growing_leak(fall, found):
+    assert findings(record([1.2 * (1 - fall * n / 120) for n in range(120)], pumped)) == found

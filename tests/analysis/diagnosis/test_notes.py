@@ -10,7 +10,17 @@ from pipedrift.analysis.diagnosis.notes import assumptions, baseline_source, not
 from pipedrift.analysis.economics.excess import price_excess
 from pipedrift.analysis.economics.outlook import look_ahead
 from pipedrift.site.tariff import Tariff
-from tests.support.days import DAY, day, field_test, fitted, logged, pumped, record, segment
+from tests.support.days import (
+    DAY,
+    day,
+    field_test,
+    fitted,
+    logged,
+    pumped,
+    record,
+    segment,
+    swinging,
+)
 from tests.support.truth import TARIFF, UTC
 
 WEEK = [1.0] * 7
@@ -57,7 +67,8 @@ def test_an_offset_that_yesterday_measured_is_still_separated():
 @pytest.mark.parametrize("sign", [1, -1])
 def test_an_offset_is_large_beyond_twice_the_accuracy_and_200_pa(sign):
     within, beyond = (
-        noted([pumped(0, offset=sign * pa, differential=True)]) for pa in (8150, 8250)
+        noted([pumped(0, offset=sign * pa, differential=True)], stays_full=True)
+        for pa in (8150, 8250)
     )
     assert Note.LARGE_OFFSET not in within
     assert beyond[Note.LARGE_OFFSET] == pytest.approx({"offset_kpa": sign * 8.25}, rel=1e-3)
@@ -150,3 +161,21 @@ def test_a_field_test_a_missing_price_and_a_payback_each_add_their_assumption():
     found = assumed(field_test(), Tariff(), hours_per_year=3000, cleaning_price=5000)
     assert found[Assumption.TESTED_FLOWS] == {"hours_per_year": 3000}
     assert {Assumption.NO_PRICE, Assumption.UNDISCOUNTED} < found.keys()
+
+
+@pytest.mark.parametrize(
+    ("days", "keys", "in_doubt"),
+    [
+        ([pumped(0, offset=-12e3)], {}, True),
+        ([pumped(0, offset=-5e3)], {}, False),
+        ([pumped(0, offset=12e3)], {}, False),
+        ([pumped(0, offset=-12e3)], {"stays_full": True}, False),
+        ([swinging(0, offset=-12e3, rest=-12e3)], {}, False),
+        ([pumped(n, offset=-1e3 * n) for n in range(13)], {}, False),
+    ],
+    ids=["short", "within accuracy", "high", "said to be full", "borne out by a swing", "drifted"],
+)
+def test_a_drop_at_rest_that_is_short_of_the_rise_may_be_a_drained_main(days, keys, in_doubt):
+    assert (Note.REST_IN_DOUBT in noted(days, **keys)) == in_doubt
+    loss, low, _ = fitted(days, **keys).level.interval[:, -1]
+    assert (loss - low > 12e3) == in_doubt

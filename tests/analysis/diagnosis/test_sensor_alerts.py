@@ -4,13 +4,25 @@ import pytest
 
 from pipedrift.analysis.codes import Diagnosis, Statement, Trigger
 from pipedrift.analysis.diagnosis.drift import offset_drift
-from pipedrift.analysis.diagnosis.sensor_alerts import sensor_episodes
-from tests.support.days import alert_days, at, day, fitted, logged, pumped, record, unfinished
+from pipedrift.analysis.diagnosis.sensor_alerts import sensor_alerts
+from tests.support.days import (
+    FLOW,
+    alert_days,
+    at,
+    day,
+    fitted,
+    logged,
+    loss,
+    pumped,
+    record,
+    unfinished,
+)
+from tests.support.handmade import marked
 
 
 def alerts(days, events=(), **keys):
     fit = fitted(days, events, **keys)
-    return sensor_episodes(fit, offset_drift(fit))
+    return sensor_alerts(fit, offset_drift(fit)).episodes
 
 
 def failing_on(numbers, count):
@@ -56,9 +68,9 @@ def test_a_frozen_channel_raises_an_alert_after_three_hours():
 
 
 @pytest.mark.parametrize("offset", [8100, -8100])
-def test_drift_beyond_both_accuracies_raises_an_alert_on_its_third_day(offset):
+def test_a_jump_beyond_both_accuracies_raises_an_alert_on_its_second_day(offset):
     [alert] = alerts(moved([offset] * 4))
-    assert alert_days([alert]) == [(5, None)]
+    assert alert_days([alert]) == [(4, None)]
     assert (alert.trigger.code, alert.figure.value) == (
         Trigger.OFFSET_MOVED,
         pytest.approx(offset / 1e3),
@@ -84,11 +96,11 @@ def test_drift_is_allowed_the_accuracy_of_each_transducer_and_at_least_200_pa(
 
 @pytest.mark.parametrize(("later", "cleared"), [(4100, None), (3900, 8)])
 def test_a_drift_alert_clears_below_half_of_what_raises_it(later, cleared):
-    assert alert_days(alerts(moved([9000] * 3 + [later] * 4))) == [(5, cleared)]
+    assert alert_days(alerts(moved([9000] * 3 + [later] * 4))) == [(4, cleared)]
 
 
 def test_zeroing_the_taps_clears_a_drift_alert_in_three_days():
-    assert alert_days(alerts(moved([9000] * 7), [logged("rezeroed", 6.5)])) == [(5, 8)]
+    assert alert_days(alerts(moved([9000] * 7), [logged("rezeroed", 6.5)])) == [(4, 8)]
 
 
 def test_three_contradictory_days_raise_an_alert_and_three_sound_ones_clear_it():
@@ -105,3 +117,32 @@ def test_faults_that_overlap_are_one_alert_from_the_first_to_the_last(failing, e
         for n in range(9)
     ]
     assert alert_days(alerts(days)) == [expected]
+
+
+def test_slow_drift_raises_an_alert_on_its_third_day_beyond_both_and_is_no_failure():
+    fit = fitted(moved([1000 * n + 100 for n in range(12)]))
+    found = sensor_alerts(fit, offset_drift(fit))
+    assert (alert_days(found.episodes), found.failed.any()) == ([(13, None)], False)
+
+
+def test_a_jump_is_a_failure_until_the_offset_is_back():
+    fit = fitted(moved([12e3] * 5 + [0] * 5))
+    assert marked(sensor_alerts(fit, offset_drift(fit)).failed) == [3, 4, 5, 6, 7, 8]
+
+
+@pytest.mark.parametrize(
+    ("later", "cause"),
+    [({"offset": 40e3}, Diagnosis.DROP_JUMPED), ({"offset": -30e3}, Diagnosis.DROP_JUMPED)],
+)
+def test_a_large_step_that_the_flow_did_not_answer_is_a_transducers(later, cause):
+    [alert] = alerts([day(n, **later) if n >= 10 else day(n) for n in range(16)])
+    assert (alert.finding.code, alert.cleared) == (cause, None)
+
+
+@pytest.mark.parametrize("factor", [0.8, 1.1, 1.6])
+def test_a_flow_that_changes_while_the_drop_goes_on_is_the_meters(factor):
+    rescaled = [
+        pumped(n, loss() / loss(factor * FLOW), flows=(factor * FLOW,)) for n in range(10, 16)
+    ]
+    [alert] = alerts(record([1.0] * 10, pumped) + rescaled)
+    assert alert.finding.code is Diagnosis.FLOW_JUMPED

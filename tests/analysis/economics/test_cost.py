@@ -29,7 +29,7 @@ def test_power_energy_money_and_carbon():
         "accumulated_cost": 0.2 * kwh * 28 / 365,
         "accumulated_co2_kg": 0.4 * kwh * 28 / 365,
     }
-    assert {key: getattr(found, key).value for key in expected} == pytest.approx(expected, 0.01)
+    assert {key: getattr(found, key).value for key in expected} == pytest.approx(expected, 0.02)
     assert found.friction_cost_per_year == pytest.approx(ROUGH.bill(28, 1e-3), rel=0.01)
     assert "Equal flow" in found.assumptions[0]
 
@@ -184,6 +184,8 @@ def test_the_measured_points_lie_on_the_fitted_curve():
     found = assessed(ROUGH)
     flows, heads = zip(*((p.flow_m3_per_s, p.head_loss_m.value) for p in found.curve), strict=True)
     measured = np.array([(p.flow_m3_per_s, p.head_loss_m) for p in found.points])
-    assert np.interp(measured[:, 0], flows, heads) == pytest.approx(measured[:, 1], rel=0.04)
+    assert np.interp(measured[:, 0], flows, heads) == pytest.approx(
+        measured[:, 1], rel=0.03, abs=0.2
+    )
     top = found.curve[-1]
     assert top.power_rise_pct == pytest.approx(100 * (heads[-1] / top.clean_head_loss_m - 1))

@@ -71,7 +71,7 @@ def with_trends(whole, recent):
     class FitWithTrends(Fit):
         def trend(self, row, span_days=inf):
             rate, half_width = whole if span_days == inf else recent
-            return Trend(rate, half_width, half_width, 1.0)
+            return Trend(rate, half_width, half_width, 1.0, 1.0)
 
     fit, excess = three_days_at_one_mm()
     return look_ahead(FitWithTrends(*(getattr(fit, name) for name in Fit.__match_args__)), excess)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from pipedrift.analysis.fit.days import tabulate
+from pipedrift.analysis.fit.refusals import Refusal
 from tests.support.days import DAY, FLOW, at, day, field_test, pumped, segment, unfinished
 
 HOUR = 3600.0
@@ -64,7 +65,7 @@ def test_a_day_is_left_out_when_meters_differ_by_both_accuracies_and_half_a_per_
     accuracy, imbalance, disagree
 ):
     days = table([pumped(0, flow_imbalance=imbalance)], accuracy={"flow": accuracy})
-    assert days.meters_disagree[0] == disagree
+    assert (days.refusal[0] == Refusal.METERS_DISAGREE) == disagree
     assert days.bins.readings.sum() == days.rest.readings.sum() == (0 if disagree else 1000)
 
 

@@ -8,6 +8,7 @@ import pytest
 from pipedrift.analysis.fit.friction import fit_daily_losses
 from tests.support.days import (
     DIAMETER,
+    FLOW,
     LOSS,
     SWING,
     day,
@@ -54,7 +55,13 @@ def test_a_day_without_flow_or_with_an_unexplained_rest_has_no_loss(summary):
 
 def test_an_offset_that_is_not_measured_costs_the_accuracy_of_both_gauges():
     found = errors(day(0, noise=1000.0, timing_error=300.0))
-    expected = {"scatter": 1960, "offset": hypot(4000, 4000), "span": 0, "timing": 300, "misfit": 0}
+    expected = {
+        "scatter": 1.96 * hypot(1000, LOSS / 500),
+        "offset": hypot(4000, 4000),
+        "span": 0,
+        "timing": 300,
+    }
+    expected |= dict.fromkeys(("misfit", "meter_zero", "compression"), 0)
     assert found == pytest.approx(expected, rel=0.01)
 
 
@@ -77,7 +84,9 @@ def test_misfit_counts_from_two_standard_deviations_above_the_mean_of_chi_square
     sigma = np.hypot(1000, losses / 500)
     _, [per_square_pascal], *_ = np.linalg.lstsq((losses / sigma)[:, None], 1 / sigma)
     fit = fitted([swinging(0, noise=1000.0, offset=sqrt(chi_square / per_square_pascal))])
-    found = fit_daily_losses(fit.days, fit.curves, fit.offsets._replace(value=np.zeros(1)))
+    sure = {"measurement_variance": np.full(1, 1e-9), "carried_variance": np.zeros(1)}
+    offsets = fit.offsets._replace(value=np.zeros(1), **sure)
+    found = fit_daily_losses(fit.days, fit.curves, offsets, fit.faults)
     standard_error = loss(found.hydraulics.flow[0]) / np.linalg.norm(losses / sigma)
     beyond = max(chi_square - 5 - 2 * sqrt(2 * 5), 0.0)  # for five bins
     expected = 1.96 * standard_error * sqrt(beyond)
@@ -105,3 +114,8 @@ def test_an_unmeasured_temperature_is_out_by_8_k_or_by_2_if_a_field_test_states_
 def test_readings_over_three_hours_apart_may_be_averages_of_a_swing(hours, spot_readings, error):
     found = daily(day(0, spacing=hours * 3600), spot_readings=spot_readings)
     assert found.averaging_error[0] == pytest.approx(error, rel=0.01)
+
+
+def test_a_meters_zero_costs_its_part_of_the_flow_and_a_deadband_half_of_its_step():
+    found = errors(day(0, meter_zero=0.01 * FLOW, held_step=4000.0))
+    assert (found["meter_zero"], found["compression"]) == pytest.approx((0.019 * LOSS, 2000), 0.01)

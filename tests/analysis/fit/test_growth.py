@@ -14,11 +14,12 @@ def corroding(numbers):
     return [pumped(n, roughness=1e-3 + 0.5e-3 * n / 365) for n in numbers]
 
 
-def trend_of(values, seasonal=0.0, offset=0.0):
-    """Return the trend through a k/D for each day, with errors in k/D."""
+def trend_of(values, seasonal=0.0, offset=0.0, wander=0.0, **accuracy):
+    """Return the trend through a k/D for each day, with errors in k/D. A unit doubles the loss."""
     ones = np.ones(len(values))
-    inputs = TrendInputs(values, seasonal * ones, offset * ones, ones)
-    return fit_trend(tabulate(record(ones), segment()), inputs, np.arange(len(values)))
+    inputs = TrendInputs(values, seasonal * ones, offset * ones, offset * ones + 1e-12, ones)
+    days = tabulate(record(ones), segment(accuracy))
+    return fit_trend(days, inputs, np.arange(len(values)), (wander, wander))
 
 
 def test_steady_corrosion_gives_its_true_rate():
@@ -86,5 +87,32 @@ def test_a_seasonal_error_feigns_at_most_its_steepest_slope_or_its_whole_swing(d
     )
 
 
-def test_an_offset_that_is_not_measured_may_drift_by_its_error_in_a_year():
-    assert trend_of(np.full(30, 3e-3), offset=1e-4).half_width == pytest.approx(1e-4)
+def test_an_offset_that_is_not_measured_may_follow_the_seasons_and_drift_by_its_error_in_a_year():
+    found = trend_of(np.full(365, 3e-3), offset=1e-4)
+    assert found.half_width == pytest.approx(np.hypot(2 * 0.6e-4, 1e-4), rel=5e-3)
+
+
+def test_an_offset_that_is_first_measured_halfway_may_have_moved_the_loss_in_one_step():
+    found = trend_of(np.full(364, 3e-3), offset=np.repeat([1e-4, 0], 182))
+    assert found.half_width > 1.5e-4
+
+
+@pytest.mark.parametrize(
+    ("accuracy", "drift"),
+    [({"flow": "2 %"}, 0.02), ({"flow": "2 %", "flow_drift": "0.5 %"}, 0.005)],
+)
+def test_a_meter_may_drift_by_its_accuracy_in_a_year_unless_its_drift_is_stated(accuracy, drift):
+    found = trend_of(np.full(60, 3e-3), **accuracy)
+    assert found.half_width == pytest.approx((1 - drift) ** -2 - 1)
+
+
+def test_the_wander_of_the_weeks_widens_a_trend_whose_own_weeks_happen_to_be_in_line():
+    years = np.arange(10) * 7 / 365
+    independent = stats.t.ppf(0.975, 8) * 0.02 / np.sqrt(np.sum((years - years.mean()) ** 2))
+    found = trend_of(np.linspace(1, 1.01, 70), wander=0.02)
+    assert found.half_width == pytest.approx(7**0.5 * independent, rel=0.01)
+
+
+@pytest.mark.parametrize(("last_week", "rising"), [(20, True), (0, False)])
+def test_a_rise_is_a_trend_only_while_it_lasts(last_week, rising):
+    assert trend_of(np.append(np.arange(20.0), last_week).repeat(7)).is_rising == rising

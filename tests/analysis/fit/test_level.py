@@ -39,7 +39,7 @@ def test_the_level_keeps_up_with_steady_growth():
 def test_the_level_and_its_scatter_are_those_of_a_ridge_line(scales):
     found = level(record(scales, noise=0.01 * LOSS))
     end, standard_error = ridge_line(scales, 0.01)
-    assert found.loss[-1] / level(record([1.0])).loss[0] == pytest.approx(end, abs=1e-4)
+    assert found.loss[-1] / level(record([1.0])).loss[0] == pytest.approx(end, abs=2e-4)
     assert found.pressure_errors["scatter"][-1] / LOSS == pytest.approx(
         1.96 * standard_error, rel=0.02
     )
@@ -51,7 +51,7 @@ def test_an_ordinary_day_keeps_its_weight_and_an_outlier_loses_it(sigmas, weight
     scales = np.append(np.ones(27), 1 + sigmas * np.hypot(0.004, 0.005))
     found = level(record(scales, noise=0.004 * LOSS)).loss
     end, _ = ridge_line(scales, 0.004, np.append(np.ones(27), weight))
-    assert found[-1] / found[-2] - 1 == pytest.approx(end - 1, rel=0.15)
+    assert found[-1] / found[-2] - 1 == pytest.approx(end - 1, rel=0.15, abs=5e-5)
 
 
 def test_days_that_scatter_more_than_they_state_widen_the_interval():

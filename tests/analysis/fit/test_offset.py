@@ -2,9 +2,10 @@
 
 from math import hypot, inf, sqrt
 
+import numpy as np
 import pytest
 
-from tests.support.days import GAUGE_ACCURACY, LOSS, day, fitted, logged, pumped, swinging
+from tests.support.days import GAUGE_ACCURACY, LOSS, checked, day, fitted, logged, pumped, swinging
 
 PRIOR = 2 * (GAUGE_ACCURACY / 1.96) ** 2  # two gauges, each with a 95 % limit
 
@@ -75,7 +76,9 @@ def test_an_unmeasured_zero_drifts_by_its_accuracy_up_to_4_kpa_a_year_for_two_ye
     accuracy, years, drift
 ):
     found = offsets([day(0), day(365 * years)], accuracy={"pressure": f"{accuracy} Pa"})
-    assert 1.96 * sqrt(found.variance[1]) == pytest.approx(sqrt(2) * (accuracy + drift), rel=1e-3)
+    assert 1.96 * sqrt(found.variance[1]) == pytest.approx(
+        sqrt(2) * hypot(accuracy, drift), rel=1e-3
+    )
 
 
 @pytest.mark.parametrize(("sigmas", "separated"), [(0.95, True), (1.05, False)])
@@ -119,3 +122,28 @@ def test_work_on_a_sensor_starts_the_filter_again(kind):
 def test_a_cleaning_leaves_the_offset_alone():
     found = offsets([pumped(0, offset=2000.0), day(1)], [logged("cleaned", 1.5)])
     assert found.value[1] == pytest.approx(2000.0, abs=1)
+
+
+def measured(intercepts, scatter=100.0**2, systematic=0.0):
+    """Return the offsets of days whose curves give these intercepts, with these variances."""
+    variances = np.broadcast_to(scatter, len(intercepts))
+    checks = [
+        checked(intercept=value, scatter_variance=variance, systematic_variance=systematic)
+        for value, variance in zip(intercepts, variances, strict=True)
+    ]
+    return offsets([swinging(n, check=check) for n, check in enumerate(checks)])
+
+
+def test_an_error_that_the_days_share_does_not_average_out():
+    assert sqrt(measured([0.0] * 60, systematic=1000.0**2).variance[-1]) > 900
+
+
+def test_a_rough_measurement_shifts_the_zero_only_when_the_next_one_agrees():
+    found = measured([0, 0, 0, 50e3, 0, 50e3, 50e3], scatter=2000.0**2).value
+    assert found == pytest.approx([0, 0, 0, 0, 0, 0, 50e3], abs=100)
+
+
+def test_a_usual_fine_measurement_shifts_the_zero_at_once_and_a_lucky_one_does_not():
+    assert measured([0, 0, 0, 20e3], systematic=100.0).value[-1] == pytest.approx(20e3, rel=0.01)
+    lucky = measured([0, 0, 0, 20e3], [2000.0**2] * 3 + [100.0**2], systematic=100.0)
+    assert lucky.value[-1] == 0

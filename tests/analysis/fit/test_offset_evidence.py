@@ -110,13 +110,13 @@ def test_the_curve_alone_gives_the_offset_unless_the_rest_is_sound(verdict):
 
 
 def test_the_rest_alone_gives_the_offset_at_a_single_flow():
-    assert measure_offset(evidence(1000.0), Rest.SOUND) == ((1000.0, 30.0**2), True, 0.0)
+    assert measure_offset(evidence(1000.0), Rest.SOUND) == ((1000.0, 30.0**2, 0.0), True, 0.0)
 
 
 def test_a_curve_and_a_rest_that_agree_are_weighted_by_their_inverse_variances():
     # Standard errors of 30 and 40 give weights of 16/25 and 9/25, and a standard error of 24.
     found = measure_offset(evidence(1000.0, Measurement(1100.0, 40.0**2)), Rest.SOUND)
-    assert found.measurement == pytest.approx((1036.0, 24.0**2))
+    assert found.measurement == pytest.approx((1036.0, 24.0**2, 0.0))
     assert (found.used_rest, found.air_head) == (True, 0.0)
 
 
@@ -135,7 +135,7 @@ def test_air_must_lift_the_curve_by_a_twentieth_of_the_loss(gap, air):
 
 def test_with_air_the_offset_comes_from_the_rest_alone():
     found = measure_offset(evidence(1000.0, Measurement(11e3, 40.0**2)), Rest.SOUND)
-    assert found == ((1000.0, 30.0**2), True, 10e3)
+    assert found == ((1000.0, 30.0**2, 0.0), True, 10e3)
 
 
 def test_a_rest_far_above_the_curve_was_not_true_rest():

@@ -34,7 +34,7 @@ def test_a_clear_step_is_measured_dated_and_confirmed_on_its_second_day(change):
 
 @pytest.mark.parametrize(("change", "count"), [(0.039, 0), (0.041, 1)])
 def test_the_smallest_step_is_4_per_cent(change, count):
-    assert len(found_in(BEFORE + [1 + change] * 8)) == count
+    assert len(found_in([1.0] * 120 + [1 + change] * 8)) == count
 
 
 def test_one_odd_day_is_no_step():
@@ -97,7 +97,7 @@ def test_5_per_cent_is_put_down_to_the_curve_when_the_flow_changes_e_fold(change
     assert len(steps(record(BEFORE, flows=(0.04,)) + later).found) == count
 
 
-@pytest.mark.parametrize(("change", "count"), [(0.14, 0), (0.22, 1)])
+@pytest.mark.parametrize(("change", "count"), [(0.14, 0), (0.25, 1)])
 def test_growth_that_a_gap_could_hide_is_no_step(change, count):
     # In 200 days, 10 % may grow unseen. The line, carried that far, is uncertain by about 7 % more.
     later = [day(n, 1 + change) for n in range(220, 224)]
@@ -116,7 +116,7 @@ def test_a_shifted_zero_that_rest_shows_is_no_step():
 
 
 def test_each_day_knows_only_the_steps_confirmed_by_then():
-    found = steps(record([1.0] * 6 + [1.3] * 6 + [1.0] * 3))
+    found = steps(record([1.0] * 6 + [1.3] * 6 + [1.6] * 3))
     assert found.since.tolist() == [0] * 7 + [6] * 6 + [12] * 2
 
 
@@ -135,3 +135,44 @@ def test_a_step_coincides_with_work_logged_within_three_days():
     [step] = steps(record(BEFORE + [0.8] * 8), [logged("cleaned", 20)]).found
     near = [coincide(step, at(20 + days)) for days in (-3.1, -2.9, 2.9, 3.1)]
     assert near == [False, True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("days", "change", "count"), [(10, 0.08, 0), (10, 0.085, 1), (40, 0.06, 1)]
+)
+def test_a_young_record_is_expected_to_wander_and_a_steady_one_no_longer_is(days, change, count):
+    assert len(found_in([1.0] * days + [1 + change] * 8)) == count
+
+
+@pytest.mark.parametrize(("change", "count"), [(0.1, 0), (0.35, 1)])
+def test_a_step_must_stand_out_from_the_weeks_of_a_main_that_wanders(change, count):
+    weeks = [1 + 0.02 * (-1) ** (n // 7) for n in range(84)]
+    assert len(found_in(weeks + [1 + change] * 8)) == count
+
+
+def test_a_low_week_is_left_out_and_the_record_goes_on_from_before_it():
+    found = steps(record(BEFORE + [0.88] * 7 + [1.0] * 5))
+    fall, recovery = found.found
+    assert (fall.undone_row, recovery.is_return, found.since[-1]) == (28, True, 0)
+    assert (found.left_out_from[20:27] == 28).all()
+    assert (found.left_out_from[:19] > 31).all()
+
+
+def test_the_end_of_a_low_week_that_was_too_gentle_to_find_is_no_step():
+    sinking = [1 - 0.1 * n / 6 for n in range(7)]
+    assert found_in(BEFORE + sinking + [1.0] * 8) == []
+
+
+def test_a_first_measurement_of_the_offset_is_no_step():
+    days = [day(n, offset=-15e3, rest=-15e3 if n >= 20 else None) for n in range(28)]
+    assert fitted(days, accuracy={"pressure": "5 kPa"}).steps.found == []
+
+
+@pytest.mark.parametrize(("later", "is_return"), [(1.05, True), (1.1, False)])
+def test_the_end_of_a_low_week_may_overshoot_a_little(later, is_return):
+    assert found_in(BEFORE + [0.9] * 7 + [later] * 4)[-1].is_return == is_return
+
+
+def test_slime_that_grows_back_quickly_after_a_cleaning_is_no_step():
+    regrowth = [0.6 * (1 + 0.03 * n) for n in range(10)]
+    assert [step.change < 0 for step in found_in(BEFORE + regrowth)] == [True]

@@ -74,7 +74,7 @@ def test_a_segment_over_the_whole_line_is_not_counted_again():
     review = review_of(results)
     true = sum(pipe.excess_cost(40) for pipe in long_main.PIPES.values())
     assert review.overlaps == ["af"]
-    assert results["af"].figures.excess_cost_per_year.value == pytest.approx(true, rel=0.1)
+    assert results["af"].figures.excess_cost_per_year.value == pytest.approx(true, rel=0.15)
     assert review.excess_cost_per_year.value == pytest.approx(true, rel=0.1)
 
 

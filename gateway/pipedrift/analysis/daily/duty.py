@@ -6,23 +6,21 @@ import numpy as np
 
 from pipedrift.analysis.robust import median
 from pipedrift.readings import Floats, Mask, Readings
-from pipedrift.units import DAY_S, HOUR_S
+from pipedrift.timeseries.on_change import MAX_HOLD_S, are_irregular
+from pipedrift.units import DAY_S
 
 # A tariff's periods begin and end on the half hour.
 SLOTS_PER_DAY = 48
 SLOT_S = DAY_S / SLOTS_PER_DAY
-# In a log on change, a running flow is taken to last for at most this long, and a longer silence
-# is a gap. Chosen because a running main's flow seldom keeps within a deadband for longer.
-MAX_HOLD_S = 6 * HOUR_S
 
-# A log is taken to be on change if this part of its intervals differ from the usual one by more
-# than the second part of it. Chosen to allow a regular log some missing rows and some jitter.
-_MIN_IRREGULAR_FRACTION = 0.2
-_IRREGULAR_INTERVAL_FRACTION = 0.2
-# It is also on change if the mean and the median interval at rest are these multiples of the usual
-# one. Chosen so that a single outage at rest does not make it so.
+# A log is also on change if the mean and the median interval at rest are these multiples of the
+# usual one. Chosen so that a single outage at rest does not make it so.
 _QUIET_MEAN_INTERVALS = 10
 _QUIET_MEDIAN_INTERVALS = 3
+# The sum of the squared changes of the load is this many times the variance of its sampled total:
+# 12 if each change comes at a random time between two readings, and 2 if readings are so far apart
+# as to be independent. Chosen between them, towards the second, which is where it matters.
+_SAMPLING_VARIANCE_DIVISOR = 3
 
 
 class Duty(NamedTuple):
@@ -37,6 +35,9 @@ class Duty(NamedTuple):
     slots: tuple[int, ...] = ()  # thousandths of the load in each UTC half hour
     # In a log on change, the m³/s that go on from the day's last reading to the next day's first.
     continuing_flow: float | None = None
+    reverse_load: float = 0.0  # the same integral for the flow that ran backwards
+    # The variance of the load, from not knowing when between two readings the flow changed.
+    load_variance: float = 0.0
 
 
 class Spans(NamedTuple):
@@ -45,6 +46,7 @@ class Spans(NamedTuple):
     start: Floats  # Unix seconds
     seconds: Floats
     last_continues: bool = False  # whether the last reading stands until another comes
+    are_instants: bool = False  # whether they are a regular log's, which may miss a change
 
 
 def spans_of(readings: Readings, time: Floats, at_rest: Mask) -> Spans:
@@ -62,7 +64,7 @@ def spans_of(readings: Readings, time: Floats, at_rest: Mask) -> Spans:
         start, seconds = time, np.append(np.where(interval <= longest, interval, usual), 1.0)
     if readings.duration is None or not (readings.duration > 0).any():
         just_stopped = bool(at_rest[-1] and not at_rest[-2:-1].any())
-        return Spans(start, seconds, on_change or just_stopped)
+        return Spans(start, seconds, on_change or just_stopped, not on_change)
     stated = readings.duration > 0
     # No reading may claim time that the one before it covers.
     available = np.append(min(time[0] % DAY_S + usual, DAY_S), interval)
@@ -73,13 +75,12 @@ def spans_of(readings: Readings, time: Floats, at_rest: Mask) -> Spans:
 def _logs_on_change(interval: Floats, at_rest: Mask, usual: float) -> bool:
     if len(interval) == 0:
         return False
-    irregular = np.abs(interval - usual) > _IRREGULAR_INTERVAL_FRACTION * usual
     quiet_at_rest = (
         at_rest.any()
         and interval[at_rest].mean() > _QUIET_MEAN_INTERVALS * usual
         and median(interval[at_rest]) > _QUIET_MEDIAN_INTERVALS * usual
     )
-    return bool(np.mean(irregular) > _MIN_IRREGULAR_FRACTION or quiet_at_rest)
+    return bool(are_irregular(interval) or quiet_at_rest)
 
 
 def measure_duty(flow: Floats, temperature: Floats, spans: Spans, pump_flow: Floats) -> Duty:
@@ -94,8 +95,10 @@ def measure_duty(flow: Floats, temperature: Floats, spans: Spans, pump_flow: Flo
     running_flow = np.maximum(flow, pump_flow)[forward]
     load = running_flow**2 * flow[forward] * spans.seconds[forward]
     total = float(load.sum())
+    reverse_load = -float(flow[flow < 0] ** 3 @ spans.seconds[flow < 0])
     if not total > 0:
-        return Duty(seconds, continuing_flow=continuing_flow)
+        return Duty(seconds, continuing_flow=continuing_flow, reverse_load=reverse_load)
+    changes = np.nan_to_num(np.diff(flow.clip(0) ** 3)) * spans.seconds[1:]
     return Duty(
         seconds,
         total,
@@ -103,6 +106,8 @@ def measure_duty(flow: Floats, temperature: Floats, spans: Spans, pump_flow: Flo
         float(load @ temperature[forward]) / total,
         _slots(load / total, spans.start[forward], spans.seconds[forward]),
         continuing_flow,
+        reverse_load,
+        float(changes @ changes) / _SAMPLING_VARIANCE_DIVISOR * spans.are_instants,
     )
 
 

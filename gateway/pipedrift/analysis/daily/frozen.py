@@ -35,6 +35,15 @@ _MIN_CHANGING_FRACTION = 0.6
 # move by this many times its resolution. Chosen.
 _MIN_REVERSAL_FRACTION = 0.25
 _MIN_CHANGE_RESOLUTIONS = 3
+# A channel that holds its values varies all the same if it takes so many in a day. Chosen as too
+# wide a range to fit within one deadband on any ordinary day.
+_MIN_HELD_VALUES = 8
+# Two changes within this part of each other are those of one straight line. Chosen to allow for the
+# rounding of an export.
+_SAME_CHANGE_FRACTION = 0.005
+# Noise gives its highest value less often than the next. A pegged sensor gives it this many times
+# as often. Chosen.
+_MIN_PEGGED_RATIO = 4
 
 
 class ChannelState(NamedTuple):
@@ -61,16 +70,32 @@ def judge_channel(values: Floats, running: Mask) -> ChannelState:
     in_short_run = run_length < _MIN_RUN_READINGS
     usual_changes = changes[in_short_run[1:] & in_short_run[:-1]]
     distinct = len(np.unique(judged[in_short_run][:_DISTINCT_AMONG_READINGS]))
-    if not _is_varying(usual_changes) or distinct < _MIN_DISTINCT_VALUES:
+    moves = len(np.unique(judged)) >= _MIN_HELD_VALUES
+    is_noisy = _is_varying(usual_changes) and not _is_interpolated(usual_changes)
+    if not is_noisy or distinct < _MIN_DISTINCT_VALUES:
         constant = bool(run_length.max() >= _CONSTANT_FRACTION * len(judged))
-        return ChannelState(none_frozen, constant=constant)
+        constant = constant and not _differs_at_rest(values[~running], median(judged))
+        return ChannelState(none_frozen, moves and not constant, constant)
     chance_of_repeat = (np.sum(usual_changes == 0) + 1) / (len(usual_changes) + _PRIOR_READINGS)
     chance = np.where(in_short_run, 1.0, chance_of_repeat ** (run_length - 1))
     if len(np.unique(judged[chance < _DEADBAND_PROBABILITY])) > _MAX_STUCK_VALUES:
-        return ChannelState(none_frozen)
+        return ChannelState(none_frozen, varying=moves)
     stuck = chance < _FROZEN_PROBABILITY
+    stuck |= _is_pegged(judged, chance_of_repeat) & (judged == judged.max())
     frozen = np.isin(values, judged[stuck]) if stuck.any() else none_frozen
     return ChannelState(frozen, varying=True)
+
+
+def held_step(values: Floats, largest: float) -> float:
+    """Return the smallest change of a channel that mostly repeats itself, or else 0.
+
+    That is a historian's deadband or a coarse resolution, and the true value may be as far from
+    the one that is held. A change over ``largest``, in the same unit, is a real one.
+    """
+    changes = np.abs(np.diff(values[np.isfinite(values)]))
+    steps = changes[changes > 0]
+    is_held = 0 < len(steps) < _MIN_CHANGING_FRACTION * len(changes)
+    return float(steps.min()) if is_held and steps.min() <= largest else 0.0
 
 
 def _is_varying(changes: Floats) -> bool:
@@ -80,3 +105,23 @@ def _is_varying(changes: Floats) -> bool:
         return False
     jitters = np.mean(changes[1:] * changes[:-1] < 0) >= _MIN_REVERSAL_FRACTION
     return bool(jitters or median(sizes) >= _MIN_CHANGE_RESOLUTIONS * sizes.min())
+
+
+def _is_pegged(values: Floats, chance_of_repeat: float) -> bool:
+    """Tell whether a sensor gives its highest value again and again, as at the top of its range."""
+    distinct, counts = np.unique(values, return_counts=True)
+    is_spike = distinct[-1] - distinct[-2] > (distinct[-2] - distinct[0]) / 2
+    is_piled_up = counts[-1] > _MIN_PEGGED_RATIO * counts[-2] and not is_spike
+    return bool(is_piled_up and chance_of_repeat ** (counts[-1] - 1) < _FROZEN_PROBABILITY)
+
+
+def _differs_at_rest(at_rest: Floats, running_value: float) -> bool:
+    """Tell whether a sensor that is constant while the water runs shows that it is alive."""
+    at_rest = at_rest[np.isfinite(at_rest)]
+    return len(at_rest) >= _MIN_RUN_READINGS and bool(np.mean(at_rest != running_value) > 1 / 2)
+
+
+def _is_interpolated(changes: Floats) -> bool:
+    """Tell whether most readings lie on straight lines between the points that a historian kept."""
+    same = np.abs(np.diff(changes)) < _SAME_CHANGE_FRACTION * np.abs(changes[1:])
+    return bool(same.mean() > 1 / 2)

@@ -1,16 +1,17 @@
 """Sorting one day's readings into those that show friction and those to set aside."""
 
-from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
+from pipedrift.analysis.daily.averages import are_averages, pumped_throughout
+from pipedrift.analysis.daily.corrections import correct_clocks, correct_meter_zero, correct_sign
 from pipedrift.analysis.daily.frozen import CHANNELS, judge_channel
-from pipedrift.analysis.daily.pump_cycles import (
-    averaged_pump_flow,
-    beside_starts_and_stops,
-    brief_stops,
-    partly_pumped,
-)
+from pipedrift.analysis.daily.outliers import find_spikes
+from pipedrift.analysis.daily.pump_cycles import beside_starts_and_stops, brief_stops
+from pipedrift.analysis.daily.ramps import on_ramps
+from pipedrift.analysis.daily.refilling import still_refilling
+from pipedrift.analysis.daily.screened import Screened
 from pipedrift.analysis.hydraulics import reynolds_numbers
 from pipedrift.analysis.robust import median
 from pipedrift.readings import Floats, Mask, Readings
@@ -41,32 +42,6 @@ _MIN_FULL_ACCURACIES = 1.5
 _SENSOR_FAULTS = wire.P1_FAULT | wire.P2_FAULT | wire.FLOW_FAULT
 
 
-@dataclass
-class Screened:
-    """One day's readings as the fit needs them, with which are kept and why others are not."""
-
-    drop: Floats  # Pa
-    temperature: Floats  # °C
-    temperature_measured: bool
-    differential: bool  # the drop was measured as one value, and not by two gauges
-    at_rest: Mask
-    flow_known: Mask
-    kept: Mask
-    faulty: Mask  # set aside because a sensor has failed
-    pump_flow: float | None = None  # m³/s, where the readings are long averages over its cycles
-    set_aside: dict[str, int] = field(default_factory=dict)
-    varying_channels: list[str] = field(default_factory=list)
-    constant_channels: list[str] = field(default_factory=list)
-
-    def exclude(self, reason: str, rows: Mask, fault: bool = False) -> None:
-        """Set readings aside. Each is counted under the first reason that applies to it."""
-        rows = rows & self.kept
-        if count := int(np.count_nonzero(rows)):
-            self.set_aside[reason] = self.set_aside.get(reason, 0) + count
-            self.kept &= ~rows
-            self.faulty |= rows & fault
-
-
 def screen(readings: Readings, segment: Segment) -> Screened:
     """Work out each reading's drop in Pa, and set aside those that cannot show friction."""
     flags = np.zeros(len(readings), np.int64) if readings.flags is None else readings.flags
@@ -75,7 +50,10 @@ def screen(readings: Readings, segment: Segment) -> Screened:
     bad_flow = (np.abs(velocity) > _MAX_VELOCITY_M_PER_S) | _is_flow_code(readings.flow)
     drop, bad_pressure, differential = _drop(readings, segment, temperature)
     day = Screened(
+        readings.flow,
         drop,
+        np.zeros(len(drop)) if readings.upstream is None else np.nan_to_num(readings.upstream),
+        _lower_gauge(readings),
         temperature,
         measured,
         differential,
@@ -87,15 +65,28 @@ def screen(readings: Readings, segment: Segment) -> Screened:
     day.exclude("flagged", flags & _SENSOR_FAULTS != 0, fault=True)
     day.exclude("error_code", bad_flow | bad_pressure, fault=True)
     day.exclude("missing", ~np.isfinite(drop + velocity))
-    day.exclude("unsteady", flags & wire.UNSTEADY != 0)
+    is_steady = flags & wire.UNSTEADY == 0
+    offset_accuracy = segment.offset_accuracy(differential, readings.pressure_drop is None)
     if readings.time is not None:
+        correct_meter_zero(day)
         _exclude_frozen(day, readings)
-        _exclude_starts_and_stops(day, readings.time, readings.flow)
-    reynolds = reynolds_numbers(readings.flow, segment.diameter, temperature)
-    day.exclude("reverse_flow", ~day.at_rest & (velocity < 0))
+        day.drains = _drains(day, segment)
+        # A missing sign spoils the search for a lag, and a lag can hide a missing sign.
+        correct_sign(day, offset_accuracy)
+        correct_clocks(day, readings.time, is_steady, offset_accuracy)
+        if any(day.lags):
+            correct_sign(day, offset_accuracy)
+            day.drains = _drains(day, segment)
+    day.exclude("unsteady", ~is_steady)
+    if readings.time is not None:
+        _exclude_refilling(day)
+        _exclude_starts_and_stops(day, readings.time, segment, offset_accuracy)
+    reynolds = reynolds_numbers(day.flow, segment.diameter, temperature)
+    day.exclude("reverse_flow", ~day.at_rest & (day.flow < 0))
     day.exclude("laminar", ~day.at_rest & (reynolds < colebrook.LAMINAR_BELOW))
     day.exclude("transitional", ~day.at_rest & (reynolds < colebrook.TURBULENT_FROM))
-    day.exclude("at_rest", day.at_rest & _may_be_drained(readings, segment))
+    gauges_drain = day.drains and not differential
+    day.exclude("at_rest", day.at_rest & (_may_be_drained(day, segment) | gauges_drain))
     return day
 
 
@@ -115,7 +106,9 @@ def _temperature(readings: Readings, segment: Segment, flagged: Mask) -> tuple[F
 
 def _drop(readings: Readings, segment: Segment, temperature: Floats) -> tuple[Floats, Mask, bool]:
     """Return the drop, where a pressure is impossible, and whether the drop is differential."""
-    specific_weight = water.density(temperature) * darcy.GRAVITY
+    # The water in the main warms more slowly than a thermometer's reading jitters.
+    in_the_main = temperature if readings.time is None else np.array(median(temperature))
+    specific_weight = water.density(in_the_main) * darcy.GRAVITY
     drop = np.full(len(readings), np.nan)
     impossible = np.zeros(len(readings), bool)
     if readings.upstream is not None and readings.downstream is not None:
@@ -133,7 +126,7 @@ def _drop(readings: Readings, segment: Segment, temperature: Floats) -> tuple[Fl
 
 
 def _exclude_frozen(day: Screened, readings: Readings) -> None:
-    running = day.kept & ~day.at_rest
+    running = day.running
     for name in CHANNELS:
         if (values := getattr(readings, name)) is None:
             continue
@@ -147,18 +140,48 @@ def _exclude_frozen(day: Screened, readings: Readings) -> None:
             day.constant_channels.append(name)
 
 
-def _exclude_starts_and_stops(day: Screened, time: Floats, flow: Floats) -> None:
-    day.pump_flow = averaged_pump_flow(time[day.kept], flow[day.kept], day.drop[day.kept])
-    if day.pump_flow:
-        day.exclude("unsteady", partly_pumped(flow, day.at_rest, day.pump_flow))
+def _drains(day: Screened, segment: Segment) -> bool:
+    """Tell whether the main has less than its static head at rest, and no pressure at one tap."""
+    at_rest = day.kept & day.at_rest
+    if segment.stays_full or np.count_nonzero(at_rest) <= np.count_nonzero(day.known_flow < 0):
+        return False
+    is_empty = day.differential or _may_be_drained(day, segment)[at_rest].mean() > 1 / 2
+    return bool(is_empty and median(day.drop[at_rest]) < -segment.pressure_accuracy(False))
+
+
+def _exclude_refilling(day: Screened) -> None:
+    if day.drains:
+        rows, refilling = np.flatnonzero(day.running & (day.flow > 0)), np.zeros_like(day.kept)
+        refilling[rows] = still_refilling(day.flow[rows], day.drop[rows])
+        day.exclude("refilling", refilling)
+
+
+def _exclude_starts_and_stops(
+    day: Screened, time: Floats, segment: Segment, offset_accuracy: float
+) -> None:
+    flow, forward = day.known_flow, day.running & (day.flow > 0)
+    judge = partial(are_averages, offset_accuracy=offset_accuracy, said_spot=segment.spot_readings)
+    day.averaged = judge(time[forward], flow[forward], day.drop[forward])
+    if day.averaged:  # Wild flows can pull the fit into a line, so it must hold without them.
+        rows = np.flatnonzero(forward & ~(on_ramps(flow) & (np.nanmin(flow) < 0)))
+        rows = rows[~find_spikes(flow[rows], day.drop[rows], in_time_order=True)]
+        day.averaged = judge(time[rows], flow[rows], day.drop[rows])
+    if day.averaged:
+        day.exclude("averaged", forward & ~pumped_throughout(flow, day.at_rest))
     else:
-        day.exclude("unsteady", beside_starts_and_stops(day.at_rest, day.flow_known, day.kept))
-        day.exclude("unsteady", brief_stops(np.where(day.flow_known, flow, np.nan), day.at_rest))
+        day.exclude("unsteady", beside_starts_and_stops(flow, day.at_rest, day.kept))
+        day.exclude("unsteady", brief_stops(flow, day.at_rest) | on_ramps(flow) & ~day.at_rest)
 
 
-def _may_be_drained(readings: Readings, segment: Segment) -> Mask:
-    if segment.stays_full is not None or readings.upstream is None or readings.downstream is None:
-        return np.full(len(readings), segment.stays_full is False)
-    lower = np.minimum(readings.upstream, readings.downstream)
+def _may_be_drained(day: Screened, segment: Segment) -> Mask:
+    if segment.stays_full is not None:
+        return np.full(len(day.flow), not segment.stays_full)
     accuracy = segment.pressure_accuracy(differential=False)
-    return np.asarray(lower < max(_MIN_FULL_PRESSURE_PA, _MIN_FULL_ACCURACIES * accuracy))
+    is_low = day.lowest < max(_MIN_FULL_PRESSURE_PA, _MIN_FULL_ACCURACIES * accuracy)
+    return np.asarray(is_low)
+
+
+def _lower_gauge(readings: Readings) -> Floats:
+    if readings.upstream is None or readings.downstream is None:
+        return np.full(len(readings), np.nan)
+    return np.asarray(np.minimum(readings.upstream, readings.downstream))

@@ -4,22 +4,29 @@ A summary depends only on its own UTC day and the segment, so a gateway can cach
 """
 
 from itertools import pairwise
+from math import hypot
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
+from pipedrift.analysis.daily.averages import flow_jitter
 from pipedrift.analysis.daily.bins import Bin, SoundReadings, bin_by_flow
+from pipedrift.analysis.daily.cells import group_in_cells
+from pipedrift.analysis.daily.clocks import Lags
+from pipedrift.analysis.daily.day_model import ModelCheck, fit_day
 from pipedrift.analysis.daily.duty import Duty, Spans, measure_duty, spans_of
+from pipedrift.analysis.daily.frozen import held_step
 from pipedrift.analysis.daily.outliers import find_spikes, wandering_peak
-from pipedrift.analysis.daily.pump_cycles import nearest_steady_flow, usual_pump_flow
-from pipedrift.analysis.daily.screening import Screened, screen
+from pipedrift.analysis.daily.pump_cycles import holds_a_start_or_stop, nearest_steady_flow
+from pipedrift.analysis.daily.screened import Screened
+from pipedrift.analysis.daily.screening import screen
 from pipedrift.analysis.robust import RUNNING_MEDIAN_VALUES, median, running_median
 from pipedrift.readings import Floats, Mask, Readings
 from pipedrift.site.segment import Segment
 from pipedrift.units import DAY_S, HOUR_S
 
 # Raise this with any change to what a summary holds, so that cached ones are made again.
-SUMMARY_VERSION = 3
+SUMMARY_VERSION = 4
 
 # A sensor has failed once this much of a day, and at least so many readings, are faulty. Chosen to
 # outlast a restart or a short visit, and so that one bad daily reading is no failure.
@@ -28,6 +35,9 @@ _MIN_FAULTY_READINGS = 3
 # The flow of a reading that was set aside is smoothed for the duty, unless it stands for longer
 # than this. Chosen because demand really does change from one such reading to the next.
 _MAX_SMOOTHED_SPAN_S = HOUR_S
+# The zeros move through a day by at most this part of the stated accuracy, as a standard deviation.
+# Chosen as a sine that swings by 70 % of it either way.
+_MAX_REST_CYCLE_ACCURACIES = 0.5
 
 
 class DaySummary(BaseModel):
@@ -53,6 +63,12 @@ class DaySummary(BaseModel):
     failed_at: float | None  # the Unix time at which faulty readings reached SENSOR_FAILURE_S
     timing_error: float  # Pa: the mean half-width that taps on different clocks add to the drop
     flow_imbalance: float  # upstream less downstream meter, as a part of the flow
+    check: ModelCheck | None = None  # None for a field test, and a day with few readings
+    lags: Lags = Lags()
+    meter_zero: float = 0.0  # m³/s that the meter read at rest
+    unsigned: bool = False  # the meter read reverse flow as forward flow
+    held_step: float = 0.0  # Pa: the deadband of both gauges together, where they hold their values
+    flow_jitter: float = 0.0  # the part of itself by which a flow that never stops jumps to and fro
 
 
 def summarise_days(readings: Readings, segment: Segment) -> list[DaySummary]:
@@ -71,11 +87,13 @@ def summarise_days(readings: Readings, segment: Segment) -> list[DaySummary]:
 def _summarise(readings: Readings, segment: Segment) -> DaySummary:
     time = readings.time
     day = screen(readings, segment)
-    steady = day.kept.copy()
-    bins = _bin(day, readings, ~day.at_rest)
-    rest = _bin(day, readings, day.at_rest)
-    flow = np.where(day.flow_known, np.where(day.at_rest, 0.0, readings.flow), np.nan)
-    spikes = steady & ~day.kept
+    accuracy = segment.pressure_accuracy(day.differential)
+    steady, timed = day.kept.copy(), time is not None
+    for group in (~day.at_rest, day.at_rest):
+        _exclude_spikes(day, group, timed)
+    check = None if time is None else _take_out_daily_cycle(day, time, segment, accuracy)
+    bins, rest = _bin(day, ~day.at_rest, timed), _bin(day, day.at_rest, timed)
+    flow, spikes = day.known_flow, steady & ~day.kept
     pump_flow = np.zeros(len(flow))
     if time is None:
         spans = Spans(np.zeros(len(flow)), np.ones(len(flow)))
@@ -87,6 +105,7 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
     lengths = spans.seconds[spans.seconds > 0]
     shows_spacing = len(lengths) and (len(flow) > 1 or readings.duration is not None)
     spacing = median(lengths) if shows_spacing else None
+    gauges = [tap for tap in (readings.upstream, readings.downstream) if tap is not None and timed]
     return DaySummary(
         day=0 if time is None else int(time[0] // DAY_S),
         first=None if time is None else time[0],
@@ -104,36 +123,63 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
         varying_channels=tuple(day.varying_channels),
         constant_channels=tuple(day.constant_channels),
         failed_at=_failed_at(time, spans, day.faulty) if spacing else None,
-        timing_error=_mean(readings.timing_error, day.kept),
-        flow_imbalance=_imbalance(readings, day.kept & ~day.at_rest),
+        # The nodes' estimate is of the lag that has now been taken out.
+        timing_error=0.0 if any(day.lags) else _mean(readings.timing_error, day.kept),
+        flow_imbalance=_imbalance(readings, day.running),
+        check=check,
+        lags=day.lags,
+        meter_zero=day.meter_zero,
+        unsigned=day.unsigned,
+        held_step=hypot(*(held_step(gauge, accuracy) for gauge in gauges)),
+        flow_jitter=flow_jitter(day.known_flow) if timed and not day.at_rest.any() else 0.0,
     )
 
 
-def _bin(day: Screened, readings: Readings, group: Mask) -> tuple[Bin, ...]:
-    """Bin the kept readings of a group, and set its spikes aside."""
-    rows = np.flatnonzero(day.kept & group)
+def _exclude_spikes(day: Screened, group: Mask, timed: bool) -> None:
+    rows, spikes = np.flatnonzero(day.kept & group), np.zeros(len(group), bool)
+    spikes[rows] = find_spikes(day.known_flow[rows], day.drop[rows], timed)
+    day.exclude("spike", spikes)
+
+
+def _take_out_daily_cycle(
+    day: Screened, time: Floats, segment: Segment, accuracy: float
+) -> ModelCheck | None:
+    """Fit the day's model, and correct the drop for the daily cycle of the zeros."""
+    rows, at_rest = day.running, day.drop[day.kept & day.at_rest]
+    if not rows.any():
+        return None
+    # A drop at rest that moves by more than the zeros can is that of a valve or a draining main.
+    if len(at_rest) and np.std(at_rest) < _MAX_REST_CYCLE_ACCURACIES * accuracy:
+        rows = day.kept
+    columns = (time, day.known_flow, day.temperature, day.drop, day.upstream)
+    model = fit_day(group_in_cells(*(column[rows] for column in columns)), segment, accuracy)
+    if model is None:
+        return None
+    day.drop = day.drop - np.where(rows, model.cycle_at(time % DAY_S / DAY_S), 0.0)
+    return model.check
+
+
+def _bin(day: Screened, group: Mask, timed: bool) -> tuple[Bin, ...]:
+    """Bin the kept readings of a group, and set aside those that are far from their bin."""
+    rows, spikes = np.flatnonzero(day.kept & group), np.zeros(len(group), bool)
     if len(rows) == 0:
         return ()
-    timed = readings.time is not None
-    flow = np.where(day.at_rest, 0.0, readings.flow)
-    gauge = np.zeros(len(flow)) if readings.upstream is None else np.nan_to_num(readings.upstream)
-    spikes = np.zeros(len(flow), bool)
-    spikes[rows] = find_spikes(flow[rows], day.drop[rows], timed)
-    rows = rows[~spikes[rows]]
-    sound = SoundReadings(flow[rows], day.temperature[rows], day.drop[rows], gauge[rows])
-    bins, spikes[rows] = bin_by_flow(sound, timed)
+    columns = (day.known_flow, day.temperature, day.drop, day.upstream)
+    bins, spikes[rows] = bin_by_flow(SoundReadings(*(column[rows] for column in columns)), timed)
     day.exclude("spike", spikes)
     return bins
 
 
 def _flows_for_duty(day: Screened, flow: Floats, unconfirmed: Mask) -> tuple[Floats, Floats]:
     """Return each reading's mean flow, and the pump's flow where it ran for only a part of it."""
-    if day.pump_flow:
-        return flow, usual_pump_flow(flow, day.pump_flow)
-    pump_flow = nearest_steady_flow(flow, day.at_rest, day.kept & ~day.at_rest)
+    nearest = nearest_steady_flow(flow, day.running)
+    if day.averaged:
+        # Without the pump's flow, such averages do not tell how hard it worked.
+        return np.where(day.running.any(), flow, np.nan), np.where(day.running, 0.0, nearest)
+    switching = holds_a_start_or_stop(flow, day.at_rest) & ~day.running & (nearest > 0)
     capped = np.minimum(flow, np.max(flow[day.kept], initial=0.0))
     smoothed = _without_spikes(flow, unconfirmed & ~day.at_rest)
-    return np.where(pump_flow > 0, capped, smoothed), pump_flow
+    return np.where(switching, capped, smoothed), np.where(switching, nearest, 0.0)
 
 
 def _without_spikes(flow: Floats, unconfirmed: Mask) -> Floats:

@@ -6,29 +6,38 @@ import numpy as np
 
 from pipedrift.analysis.figures import ReadingCounts
 from pipedrift.analysis.fit.model import Fit
+from pipedrift.analysis.fit.refusals import Refusal
 from pipedrift.analysis.result import ErrorShare
 
 # A smaller error, as a part of the loss, is only the rounding of one that is zero.
 _MIN_LISTED_FRACTION = 1e-12
+
+_REFUSAL_REASONS: dict[int, str] = {
+    Refusal.METERS_DISAGREE: "flow_imbalance",
+    Refusal.FROZEN: "frozen",
+    Refusal.AVERAGED: "averaged",
+    Refusal.SLIVER: "unsteady",
+    Refusal.MISFIT: "misfit",
+}
 
 
 def count_readings(fit: Fit, first_row: int = 0) -> tuple[ReadingCounts, list[int]]:
     """Return the numbers of readings from a row on, and how many of each day's were used."""
     days, offsets = fit.days, fit.offsets
     set_aside: Counter[str] = Counter()
-    used = []
+    used, spoilt = [], fit.faults.spoils_the_day
     for row, day in enumerate(days.summaries[first_row:], first_row):
         is_frozen = bool(days.frozen_channels[row])
         # What looked like spikes on a frozen day was the freeze.
         reasons = {key: n for key, n in day.set_aside.items() if not (is_frozen and key == "spike")}
         set_aside.update(reasons)
         kept = day.read - sum(reasons.values())
-        if days.meters_disagree[row]:
-            reason, unused = "flow_imbalance", kept
+        if refusal := int(days.refusal[row]):
+            reason, unused = _REFUSAL_REASONS[refusal], kept
         elif offsets.contradicted[row]:
             reason, unused = "doubtful_offset", kept
-        elif is_frozen:
-            reason, unused = "frozen", kept
+        elif spoilt[row]:
+            reason, unused = "sensor_shifted", kept
         else:
             ignored_rest = day.rest.readings if day.rest and not offsets.used_rest[row] else 0
             reason, unused = "at_rest", ignored_rest

@@ -9,18 +9,16 @@ from pipedrift.analysis.codes import Diagnosis, Finding, Statement
 from pipedrift.analysis.diagnosis.drift import current_drift_finding
 from pipedrift.analysis.economics.excess import Excess
 from pipedrift.analysis.estimates import Estimate, estimate
+from pipedrift.analysis.fit.doubts import Doubt, Suspect, shows_offset
 from pipedrift.analysis.fit.logged_work import cleaning_times, service_times
 from pipedrift.analysis.fit.model import Fit
 from pipedrift.analysis.fit.steps import coincide
 from pipedrift.analysis.fit.uncertainty import Outcome, in_quadrature
+from pipedrift.analysis.parameters import DECIDING_FRACTION
 from pipedrift.analysis.result import Step
 from pipedrift.analysis.robust import Z95
 from pipedrift.readings import Floats
 
-# Evidence decides between two causes of a step if it is good to this part of the step, and a step
-# is undone once this part of it has gone. A half is the point that is as near to one as to the
-# other.
-_DECIDING_FRACTION = 0.5
 # Air is a finding once this many of the latest days show it, or all of them if there are fewer.
 # Chosen to match the delay of alerts.
 _AIR_DAYS = 3
@@ -58,10 +56,12 @@ def still_stands(fit: Fit, step: Step, row: int) -> bool:
     """Tell whether a step up had not been undone by a row. On a day with no loss, it stands."""
     if any(step.time < time <= fit.days.last[row] for time in cleaning_times(fit.events)):
         return False
+    if step.is_return or (step.undone_row is not None and step.undone_row <= row):
+        return False
     roughness = np.array([fit.level.relative_roughness[row], fit.daily.relative_roughness[row]])
     losses = fit.level.hydraulics[step.confirmed_row].loss(roughness)
     lately, today = losses + fit.offsets.air_head[row]
-    halfway = step.loss_before + _DECIDING_FRACTION * step.change
+    halfway = step.loss_before + DECIDING_FRACTION * step.change
     return step.change > 0 and (not lately < halfway or bool(today > halfway))
 
 
@@ -70,23 +70,44 @@ def current_findings(
 ) -> list[Finding]:
     """Return what holds at the end of the record, with the most urgent first. Drift is in Pa."""
     end, air, growth = fit.last_row, Statement(Diagnosis.AIR), growth_mm_per_year
-    findings = [step.finding for step in steps if still_stands(fit, step, end)][-1:]
+    if fit.faults.failed[end]:  # Whatever else has changed may be that transducer's doing.
+        return [transducer_finding(fit, end)]
+    leaks = [doubt for doubt in fit.doubts if doubt.suspect is Suspect.LEAK and doubt.stands[end]]
+    findings = [leak_finding(fit, doubt.step) for doubt in leaks[-1:]]
+    findings += [step.finding for step in steps if still_stands(fit, step, end)][-1:]
     latest = np.flatnonzero(fit.has_loss)[-_AIR_DAYS:]
     if len(latest) and fit.offsets.air_head[latest].all() and air not in findings:
         findings.append(air)
     grows = growth and growth.value > _MIN_GROWTH_MM_PER_YEAR and growth.low > 0
     if grows or (not fit.offsets.separated[end] and _creeps_up(fit)):
         findings.append(growth_finding(fit, end))
-    if drifting := current_drift_finding(fit, drift):
+    if (drifting := current_drift_finding(fit, drift)) and not leaks:
         findings.append(drifting)
     return findings
+
+
+def transducer_finding(fit: Fit, row: int) -> Finding:
+    """Explain a transducer that has failed by a row, in kPa or in per cent of its reading."""
+    if jump := fit.faults.jump[row]:
+        may_be_air = jump > 0 and not (fit.offsets.used_rest[row] or fit.faults.spoils_the_day[row])
+        code = Diagnosis.DRIFT_OR_AIR if may_be_air else Diagnosis.TRANSDUCER_JUMPED
+        return Statement(code, {"jump_kpa": jump / 1e3})
+    values = {"error_pct": 100 * fit.faults.scale_error[row]}
+    return Statement(Diagnosis.TRANSDUCER_WRONGLY_SCALED, values)
+
+
+def doubt_finding(doubt: Doubt) -> Finding:
+    """Explain a step that points to a sensor."""
+    code = Diagnosis.FLOW_JUMPED if doubt.suspect is Suspect.METER else Diagnosis.DROP_JUMPED
+    change = doubt.fraction[doubt.step.confirmed_row] * doubt.step.loss_before
+    return Statement(code, {"change_kpa": change / 1e3})
 
 
 def _creeps_up(fit: Fit) -> bool:
     if (trend := fit.trend(fit.last_row)) is None:
         return False
     rise = (trend.rate - trend.scatter_half_width) * trend.loss_fraction_per_roughness
-    return rise > _MIN_UNSEPARATED_RISE_PER_YEAR
+    return rise > _MIN_UNSEPARATED_RISE_PER_YEAR + 2 * fit.segment.accuracy.flow_drift_per_year
 
 
 def _is_cleaning(fit: Fit, step: Step) -> bool:
@@ -96,7 +117,7 @@ def _is_cleaning(fit: Fit, step: Step) -> bool:
 def _explain(fit: Fit, excess: Excess, step: Step) -> Step:
     level, row = fit.level, step.confirmed_row
     saving = np.full(3, np.nan)
-    if step.change < 0:
+    if _is_cleaning(fit, step):
         half_width = np.hypot(step.half_width, fit.segment.accuracy.flow * step.change)
         fall = -step.change + np.array([0.0, -half_width, half_width])
         saving = excess.pumping.kwh(np.array(step.loss_before), fall, row)
@@ -104,25 +125,44 @@ def _explain(fit: Fit, excess: Excess, step: Step) -> Step:
     loss_error = in_quadrature(level.pressure_errors) / level.positive_loss
     return replace(
         step,
-        finding=Statement(_likely_cause(fit, step)),
+        finding=_likely_cause(fit, step),
         loss_before_error=float(loss_error[step.before_row]),
         saving_kwh_per_year=estimate(saving),
         saving_per_year=estimate(saving * excess.pumping.price[row]),
     )
 
 
-def _likely_cause(fit: Fit, step: Step) -> Diagnosis:
+def _likely_cause(fit: Fit, step: Step) -> Finding:
     if _is_cleaning(fit, step):
-        return Diagnosis.CLEANING
-    offsets, deciding = fit.offsets, _DECIDING_FRACTION * abs(step.change)
-    after = slice(step.first_row, step.confirmed_row + 1)
-    if Z95 * np.sqrt(offsets.own_variance[after].min()) > deciding:
-        return Diagnosis.PIPE_OR_SENSOR
+        return Statement(Diagnosis.CLEANING)
+    if step.is_return:
+        return Statement(Diagnosis.RETURN)
+    for doubt in fit.doubts:
+        if doubt.step is step and doubt.suspect.is_sensor:
+            return doubt_finding(doubt)
+    offsets, deciding = fit.offsets, DECIDING_FRACTION * abs(step.change)
+    air = offsets.air_head[step.confirmed_row] - offsets.air_head[step.before_row]
     if step.change < 0:
-        return Diagnosis.UNEXPLAINED_FALL
-    if offsets.air_head[step.confirmed_row] - offsets.air_head[step.before_row] > deciding:
-        return Diagnosis.AIR
+        if -air > deciding:
+            return Statement(Diagnosis.AIR_RELEASED)
+        if step.undone_row is not None:
+            return Statement(Diagnosis.EXCURSION)
+        return leak_finding(fit, step)
+    if not shows_offset(step, offsets):
+        return Statement(Diagnosis.PIPE_OR_SENSOR)
+    if air > deciding:
+        return Statement(Diagnosis.AIR)
     # Only a swing of flow can show that the new loss goes with the flow, as air's does not.
+    after = slice(step.first_row, step.confirmed_row + 1)
     if Z95 * np.sqrt(fit.curves.intercept_variance[after].min()) < deciding:
-        return Diagnosis.SUDDEN_LOSS
-    return Diagnosis.SUDDEN_LOSS_OR_AIR
+        return Statement(Diagnosis.SUDDEN_LOSS)
+    return Statement(Diagnosis.SUDDEN_LOSS_OR_AIR)
+
+
+def leak_finding(fit: Fit, step: Step) -> Finding:
+    """Explain a fall of the loss that no logged work accounts for."""
+    if step.is_gradual:
+        return Statement(Diagnosis.GRADUAL_FALL)
+    return Statement(
+        Diagnosis.LEAK if shows_offset(step, fit.offsets) else Diagnosis.LEAK_OR_SENSOR
+    )

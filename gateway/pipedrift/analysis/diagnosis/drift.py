@@ -25,7 +25,7 @@ _NOTABLE_ACCURACY_FRACTION = 0.25
 def offset_drift(fit: Fit) -> Floats:
     """Return the interval, in Pa, of how far the offset has moved since the taps were zeroed."""
     offsets = fit.offsets
-    measured = offsets.separated & np.isfinite(offsets.own_variance) & ~offsets.serviced
+    measured = offsets.separated & offsets.measured & ~offsets.serviced
     shape_error = _CURVE_SHAPE_ERROR_FRACTION * np.nan_to_num(fit.daily.loss)
     error = np.hypot(Z95 * np.sqrt(offsets.variance), np.where(offsets.used_rest, 0.0, shape_error))
     drift = np.full((3, len(error)), np.nan)

@@ -59,6 +59,8 @@ def notes(
     found = [*_on_the_fit(fit, excess), *_on_the_readings(fit), *_on_cleanings(fit, steps)]
     if outlook and outlook.levels_off:
         found.append(Statement(Note.GROWTH_LEVELLING_OFF, {"days": RECENT_TREND_DAYS}))
+    if outlook and outlook.recent_days:
+        found.append(Statement(Note.GROWTH_IS_RECENT, {"days": outlook.recent_days}))
     return found
 
 
@@ -93,8 +95,11 @@ def _on_the_fit(fit: Fit, excess: Excess) -> _Notes:
     prior = offsets.prior_variance[-1]
     large = _LARGE_OFFSET_ACCURACIES * Z95 * np.sqrt(prior) + _LARGE_OFFSET_MARGIN_PA
     is_uninformative = offsets.own_variance[-1] > _UNINFORMATIVE_VARIANCE_RATIO * prior
+    is_uninformative |= not offsets.measured[-1]
     if is_uninformative and not offsets.separated[-1]:
         yield Statement(Note.OFFSET_NOT_SEPARATED)
+    elif drained := fit.drained_head[-1]:
+        yield Statement(Note.REST_IN_DOUBT, {"shortfall_kpa": drained / 1e3})
     elif abs(offsets.value[-1]) > large:
         yield Statement(Note.LARGE_OFFSET, {"offset_kpa": offsets.value[-1] / 1e3})
     if not np.isfinite(excess.clean_loss[-1]):

@@ -1,18 +1,27 @@
-"""The alert rules for the pipe. Each is judged at the end of a day, on the days up to it."""
+"""The cost, step and leak alerts. Each is judged at the end of a day, on the days up to it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from pipedrift.analysis.codes import Diagnosis, Finding, Statement, Trigger
-from pipedrift.analysis.diagnosis.causes import growth_finding, still_stands
+from pipedrift.analysis.diagnosis.causes import growth_finding, leak_finding, still_stands
 from pipedrift.analysis.diagnosis.hysteresis import RowSpan, alert_spans
 from pipedrift.analysis.economics.excess import Excess
-from pipedrift.analysis.estimates import around, estimate, moment
-from pipedrift.analysis.fit.growth import MIN_TREND_DAYS, RECENT_TREND_DAYS
+from pipedrift.analysis.estimates import estimate, moment
+from pipedrift.analysis.fit.doubts import Doubt, Suspect
 from pipedrift.analysis.fit.model import Fit
-from pipedrift.analysis.parameters import ALERT_DELAY_DAYS, ALERT_LOW_END_FRACTION
+from pipedrift.analysis.fit.refusals import Refusal
+from pipedrift.analysis.hydraulics import Rows
+from pipedrift.analysis.parameters import (
+    ALERT_DELAY_DAYS,
+    ALERT_LOW_END_FRACTION,
+    DECIDING_FRACTION,
+    WEEK_DAYS,
+)
 from pipedrift.analysis.result import Episode, Step
+from pipedrift.readings import Floats, Mask
 
 # A cost alert clears below this part of its threshold. Chosen so that the weekly swing of demand
 # does not clear it and raise it again.
@@ -20,25 +29,43 @@ _COST_CLEARS_FRACTION = 0.8
 # The level lags a loss that has just gone, so a day counts towards a cost alert only if its own
 # excess is over this part of the level's: nearer to having it than not.
 _MIN_OWN_EXCESS_FRACTION = 0.5
-# Growth is judged once a week, since a trend of a season hardly moves in a day. It must hold at
-# this many checks in succession, and clears below this part of its threshold. Chosen.
-_GROWTH_CHECK_DAYS = 7
-_GROWTH_DELAY_CHECKS = 2
-_GROWTH_CLEARS_FRACTION = 0.5
+# A fall that takes a main back to its baseline may clear a cost alert with no cleaning logged, if
+# it is over this part of the loss. Chosen as more than a quarter of the flow leaking out anywhere
+# but in the first third of the main.
+_MIN_CLEANING_FRACTION = 0.3
+# A step of this part of the loss can raise a leak or a cost alert at once. A smaller one must last
+# so many days with readings, as a week of different valving does not. Both are chosen: the low week
+# on three live mains was up to 11 % down, and a quarter of the flow lost halfway makes 21 %.
+_MIN_URGENT_FRACTION = 0.18
+_LASTING_DAYS = 11
+# A rise must have been seen for this long to bear out a cost. Chosen as eight weeks, by which the
+# record has shown how much it wanders.
+_MIN_RISE_YEARS = 0.15
+# Its low end must be this part of the threshold. Chosen so that a zero which drifts a little faster
+# than its data sheet allows does not count.
+_MIN_RISE_FRACTION = 0.2
 
 
-def pipe_episodes(fit: Fit, excess: Excess, steps: Sequence[Step]) -> list[Episode]:
-    """Return every cost, growth and step alert that the record would have raised.
+def judged_rows(fit: Fit, sensor_failed: Mask) -> list[int]:
+    """Return the days at whose ends the pipe's alerts can be raised or cleared.
 
-    Their figures are in money a year or per cent of capacity, per cent a year, and per cent.
+    A day with no loss of its own brings no news. Long averages or a failed sensor can feign any.
     """
-    # A day with no loss of its own brings no news, and long averages can feign any of these.
     judged = fit.has_loss & np.isfinite(fit.days.complete_at) & (fit.daily.averaging_error == 0)
-    rows = np.flatnonzero(judged).tolist()
+    return [int(row) for row in np.flatnonzero(judged & ~sensor_failed)]
+
+
+def pipe_episodes(
+    fit: Fit, excess: Excess, steps: Sequence[Step], rows: list[int]
+) -> list[Episode]:
+    """Return every cost, step and leak alert that the record would have raised at these rows.
+
+    Their figures are in money a year or per cent of capacity, and in per cent.
+    """
     return [
         *_cost_episodes(fit, excess, rows, steps),
-        *_growth_episodes(fit, rows),
         *_step_episodes(fit, rows, steps),
+        *_leak_episodes(fit, rows, steps),
     ]
 
 
@@ -55,50 +82,116 @@ def _cost_episodes(
     else:
         return
     own_excess = fit.level.hydraulics.loss(fit.daily.relative_roughness) - excess.clean_loss
-    over = (interval[0] > threshold) & (interval[1] > ALERT_LOW_END_FRACTION * threshold)
+    over = (interval[0] > threshold) & (interval[1] > 0)
     over &= own_excess > _MIN_OWN_EXCESS_FRACTION * excess.extra_loss[0]
+    is_sure = interval[1] > ALERT_LOW_END_FRACTION * threshold
+    over &= is_sure | _seen_to_rise(
+        fit, over & ~is_sure, excess.extra_loss[0] * threshold / interval[0]
+    )
+    for step in steps:
+        if 0 < step.change < _MIN_URGENT_FRACTION * step.loss_before and not step.is_return:
+            # It has an alert of its own, and a yearly cost only once it has lasted.
+            days = _days_since(fit, step)
+            is_new = (np.arange(len(days)) >= step.confirmed_row) & (days < _LASTING_DAYS)
+            over &= ~is_new | over[step.before_row]
     under = interval[0] < _COST_CLEARS_FRACTION * threshold
-    for span in alert_spans(rows, over, under, ALERT_DELAY_DAYS):
+    for doubt in fit.doubts:
+        if doubt.step.change < 0 and not _looks_cleaned(fit, doubt.step):
+            under &= ~doubt.stands
+    # Once most days prove to be averages, those that raised an alert were too.
+    averaged = fit.days.refusal == Refusal.AVERAGED
+    averaged &= fit.days.recent_sum(averaged) > fit.days.recent_sum(fit.has_loss)
+    rows = sorted({*rows, *np.flatnonzero(averaged & np.isfinite(fit.days.complete_at)).tolist()})
+    for span in alert_spans(rows, over, under | averaged, ALERT_DELAY_DAYS):
         cause, figure = _cause_of_cost(fit, steps, span.raised), estimate(interval[:, span.raised])
         yield Episode("cost", *span.times(fit.days), trigger, cause, figure)
+
+
+def _seen_to_rise(fit: Fit, asked: Mask, threshold_loss: Floats) -> Mask:
+    """Tell, of the rows asked for, where the loss has surely risen. It is judged once a week.
+
+    An error of the survey or of the offset can make a clean main seem costly, but not make it rise.
+    ``threshold_loss`` is the extra loss in Pa that would just cost the threshold.
+    """
+
+    def has_risen(row: int) -> bool:
+        if (trend := fit.trend(row)) is None or trend.years < _MIN_RISE_YEARS:
+            return False
+        least = (trend.rate - trend.half_width) * trend.years * trend.loss_fraction_per_roughness
+        return bool(least * fit.level.loss[row] > _MIN_RISE_FRACTION * threshold_loss[row])
+
+    rows = np.flatnonzero(asked)
+    _, first, week = np.unique(fit.days.number[rows] // WEEK_DAYS, True, True)
+    seen = np.zeros(len(asked), bool)
+    seen[rows] = np.array([has_risen(row) for row in rows[first]], bool)[week]
+    return seen
 
 
 def _cause_of_cost(fit: Fit, steps: Sequence[Step], row: int) -> Finding:
     for step in reversed(steps):
         if step.confirmed_row <= row and still_stands(fit, step, row):
             return step.finding
-    if (trend := fit.trend(row)) and trend.rate > trend.scatter_half_width:
+    if (trend := fit.trend(row)) and trend.is_rising:
         return growth_finding(fit, row)
     return Statement(Diagnosis.ROUGH_WALL)
 
 
-def _growth_episodes(fit: Fit, rows: list[int]) -> Iterator[Episode]:
-    threshold = fit.segment.alerts.growth_per_year
-    weeks = fit.days.number[rows] // _GROWTH_CHECK_DAYS
-    checked = np.array(rows, np.intp)[np.diff(weeks, prepend=-np.inf) > 0].tolist()
-    rate, half_width = np.full((2, len(fit.days)), np.nan)
-    for row in checked:
-        if trend := fit.trend(row, RECENT_TREND_DAYS):
-            rate[row] = trend.rate * trend.loss_fraction_per_roughness
-            half_width[row] = trend.half_width * trend.loss_fraction_per_roughness
-    fast = (rate > threshold) & (rate - half_width > ALERT_LOW_END_FRACTION * threshold)
-    slow = rate < _GROWTH_CLEARS_FRACTION * threshold
-    for step in fit.steps.found:  # A step down ends the rise, even before there is a new trend.
-        after = slice(step.confirmed_row, step.confirmed_row + MIN_TREND_DAYS)
-        slow[after] |= (step.change < 0) & np.isnan(rate[after])
-    for span in alert_spans(checked, fast, slow, _GROWTH_DELAY_CHECKS):
-        row, trigger = span.raised, Statement(Trigger.GROWTH)
-        figure = around(rate[row], half_width[row], 100)
-        yield Episode("growth", *span.times(fit.days), trigger, growth_finding(fit, row), figure)
+def _looks_cleaned(fit: Fit, step: Step) -> bool:
+    """Tell whether a fall is too large for a likely leak, or undoes growth that the record saw."""
+    if step.is_gradual:
+        return False
+    if -step.change > _MIN_CLEANING_FRACTION * step.loss_before:
+        return True
+    earlier = fit.level.relative_roughness[: step.before_row + 1]
+    lowest = np.nanmin(fit.level.hydraulics[step.confirmed_row].loss(earlier))
+    return bool(lowest < step.loss_before + (1 + DECIDING_FRACTION) / 2 * step.change)
 
 
 def _step_episodes(fit: Fit, rows: list[int], steps: Sequence[Step]) -> Iterator[Episode]:
     threshold = fit.segment.alerts.step
-    rises = [s for s in steps if s.change >= threshold * s.loss_before and s.confirmed_row in rows]
-    for step, following in zip(rises, [*rises[1:], None], strict=False):
-        replaced = following.confirmed_row if following else None
-        later = (row for row in rows if step.confirmed_row < row < (replaced or len(fit.days)))
+    sensors = {doubt.step.time for doubt in fit.doubts if doubt.suspect.is_sensor}
+    rises = []
+    for step in steps:
+        raised = next((row for row in rows if row >= step.confirmed_row), None)
+        is_large = step.change >= threshold * step.loss_before and step.time not in sensors
+        if is_large and raised is not None and still_stands(fit, step, raised):
+            rises.append((step, raised))
+    for (step, raised), following in zip(rises, [*rises[1:], None], strict=False):
+        replaced = following[1] if following else None
+        later = (row for row in rows if raised < row < (replaced or len(fit.days)))
         cleared = next((row for row in later if not still_stands(fit, step, row)), replaced)
-        times = RowSpan(step.confirmed_row, cleared).times(fit.days)
+        times = RowSpan(raised, cleared).times(fit.days)
         trigger = Statement(Trigger.STEP, {"date": moment(step.time).date()})
         yield Episode("step", *times, trigger, step.finding, step.friction_change_pct)
+
+
+def _leak_episodes(fit: Fit, rows: list[int], steps: Sequence[Step]) -> Iterator[Episode]:
+    explained = {step.time: step for step in steps}
+    due: dict[int, Doubt] = {}  # the first fall that calls for an alert on each row
+    for doubt in fit.doubts:
+        if doubt.suspect is Suspect.LEAK and doubt.step.time in explained:
+            due = dict.fromkeys(np.flatnonzero(_calls_for_alert(fit, doubt)).tolist(), doubt) | due
+    stands = np.isin(np.arange(len(fit.days)), list(due))
+    for span in alert_spans(rows, stands, ~stands, 1):
+        step, fraction = explained[due[span.raised].step.time], due[span.raised].fraction
+        fall = replace(step, change=float(fraction[span.raised]) * step.loss_before)
+        began = step.earliest if step.is_gradual else step.time
+        trigger = Statement(Trigger.LEAK, {"date": moment(began).date()})
+        cause = leak_finding(fit, step)
+        yield Episode("leak", *span.times(fit.days), trigger, cause, fall.friction_change_pct)
+
+
+def _calls_for_alert(fit: Fit, leak: Doubt) -> Mask:
+    """Mark the rows from that on which a fall is large or has lasted, for as long as it stands."""
+    fall = -leak.fraction
+    today = fit.level.hydraulics[leak.step.confirmed_row].loss(fit.daily.relative_roughness)
+    is_still_down = today < leak.step.loss_before + DECIDING_FRACTION * leak.step.change
+    has_lasted = (_days_since(fit, leak.step) >= _LASTING_DAYS) & is_still_down
+    is_due = has_lasted | (fall >= _MIN_URGENT_FRACTION)
+    is_due &= leak.stands & (fall >= fit.segment.alerts.step)
+    return np.asarray(np.logical_or.accumulate(is_due) & leak.stands)
+
+
+def _days_since(fit: Fit, step: Step) -> Rows:
+    """Return, for each row, how many days since a step have had a loss."""
+    return np.cumsum(fit.has_loss & (np.arange(len(fit.days)) >= step.first_row))

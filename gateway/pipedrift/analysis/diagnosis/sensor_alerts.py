@@ -2,37 +2,56 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from pipedrift.analysis.codes import Diagnosis, Statement, Trigger
 from pipedrift.analysis.daily.summary import SENSOR_FAILURE_S
+from pipedrift.analysis.diagnosis.causes import doubt_finding, transducer_finding
 from pipedrift.analysis.diagnosis.drift import drift_finding, proven_drift
 from pipedrift.analysis.diagnosis.hysteresis import alert_spans
 from pipedrift.analysis.diagnosis.unknown import contradiction, contradictory_days
 from pipedrift.analysis.estimates import estimate, moment
 from pipedrift.analysis.fit.days import Days
 from pipedrift.analysis.fit.model import Fit
+from pipedrift.analysis.fit.refusals import Refusal
 from pipedrift.analysis.parameters import ALERT_DELAY_DAYS
 from pipedrift.analysis.result import Episode
-from pipedrift.readings import Floats
+from pipedrift.readings import Floats, Mask
 
 # A failed sensor's alert clears after this many sound days. Chosen so that a tapping which freezes
 # on most nights stays one alert.
 _SOUND_DAYS_TO_CLEAR = 2
-# Less drift raises no alert, however fine the stated accuracy. Chosen as 2 cm of water.
-_MIN_DRIFT_PA = 200.0
 # A drift alert clears below this part of the drift that raises it. Chosen.
 _DRIFT_CLEARS_FRACTION = 0.5
+# While this part of the recent days fit badly, their alert needs so many more sound days in a row
+# to clear. Chosen so that readings which fit on some days and not on others are one alert.
+_MAX_MISFIT_DAYS_FRACTION = 0.25
+_SOUND_WEEK_DAYS = 7
 
 
-def sensor_episodes(fit: Fit, drift: Floats) -> list[Episode]:
+class SensorAlerts(NamedTuple):
+    """The sensor alerts of a record."""
+
+    episodes: list[Episode]
+    # The days on which a sensor had failed and was not yet mended. Slow drift is no failure, since
+    # it is measured and taken out.
+    failed: Mask
+
+
+def sensor_alerts(fit: Fit, drift: Floats) -> SensorAlerts:
     """Return every sensor alert that the record would have raised. Drift is in Pa, figures in kPa.
 
     Faults that overlap are one alert, since the same visit mends them.
     """
     rows = np.flatnonzero(np.isfinite(fit.days.complete_at)).tolist()
-    faults = [*_failures(fit.days), *_drifts(fit, rows, drift), *_contradictions(fit, rows)]
+    failures = [*_failures(fit.days), *_jumps(fit, rows, drift), *_contradictions(fit, rows)]
+    failed = fit.sensor_is_suspect
+    for failure in failures:
+        mended = failure.cleared.timestamp() if failure.cleared else np.inf
+        failed |= (fit.days.last >= failure.raised.timestamp()) & (fit.days.last < mended - 1)
+    faults = [*failures, *_drifts(fit, rows, drift)]
     merged: list[Episode] = []
     for fault in sorted(faults, key=lambda episode: episode.raised):
         cleared = merged[-1].cleared if merged else None
@@ -40,7 +59,7 @@ def sensor_episodes(fit: Fit, drift: Floats) -> list[Episode]:
             merged.append(fault)
         elif cleared and not (fault.cleared and fault.cleared < cleared):
             merged[-1] = replace(merged[-1], cleared=fault.cleared)
-    return merged
+    return SensorAlerts(merged, failed)
 
 
 def _failures(days: Days) -> Iterator[Episode]:
@@ -71,11 +90,22 @@ def _failure_on(days: Days, row: int) -> Episode | None:
     return Episode("sensor", moment(raised), None, trigger, Statement(Diagnosis.SENSOR_FAILED))
 
 
+def _jumps(fit: Fit, rows: list[int], drift: Floats) -> Iterator[Episode]:
+    suspect, allowed = fit.sensor_is_suspect, fit.days.offset_tolerance
+    for span in alert_spans(rows, suspect, ~suspect, _SOUND_DAYS_TO_CLEAR):
+        steps = (d for d in fit.doubts if d.suspect.is_sensor and d.stands[span.raised])
+        doubt = next(steps, None)
+        cause = doubt_finding(doubt) if doubt else transducer_finding(fit, span.raised)
+        has_moved = not doubt and proven_drift(drift)[span.raised] > allowed[span.raised]
+        jump = estimate(drift[:, span.raised], 1e-3) if has_moved else None
+        trigger = Statement(Trigger.OFFSET_MOVED if jump else Trigger.SENSOR_JUMPED)
+        yield Episode("sensor", *span.times(fit.days), trigger, cause, jump)
+
+
 def _drifts(fit: Fit, rows: list[int], drift: Floats) -> Iterator[Episode]:
     days = fit.days
-    # This allows for both transducers being at their stated limit, in opposite directions.
-    allowed = np.maximum(days.transducers * days.pressure_accuracy, _MIN_DRIFT_PA)
-    just_serviced = days.recent_sum(fit.offsets.serviced.astype(float)) > 0
+    allowed = days.offset_tolerance
+    just_serviced = days.recent_sum(fit.offsets.serviced) > 0
     within = np.abs(drift[0]) < _DRIFT_CLEARS_FRACTION * allowed
     within |= just_serviced & np.isnan(drift[0])
     for span in alert_spans(rows, proven_drift(drift) > allowed, within, ALERT_DELAY_DAYS):
@@ -86,6 +116,10 @@ def _drifts(fit: Fit, rows: list[int], drift: Floats) -> Iterator[Episode]:
 
 def _contradictions(fit: Fit, rows: list[int]) -> Iterator[Episode]:
     sound = fit.level.known & fit.has_loss
+    misfits = fit.days.recent_sum(fit.days.refusal == Refusal.MISFIT)
+    is_passing = misfits < _MAX_MISFIT_DAYS_FRACTION * fit.days.recent_sum(np.ones(len(sound)))
+    in_a_row = np.convolve(sound, np.ones(_SOUND_WEEK_DAYS))[: len(sound)] == _SOUND_WEEK_DAYS
+    sound &= is_passing | in_a_row
     for span in alert_spans(rows, contradictory_days(fit), sound, ALERT_DELAY_DAYS):
         trigger, cause = Statement(Trigger.READINGS_CONTRADICT), contradiction(fit, span.raised)
         yield Episode("sensor", *span.times(fit.days), trigger, cause)

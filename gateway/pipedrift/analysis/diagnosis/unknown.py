@@ -6,9 +6,17 @@ import numpy as np
 
 from pipedrift.analysis.codes import Diagnosis, Finding, Statement
 from pipedrift.analysis.diagnosis.accounting import count_readings
+from pipedrift.analysis.diagnosis.causes import doubt_finding, transducer_finding
+from pipedrift.analysis.diagnosis.model_check import explain_misfit
 from pipedrift.analysis.fit.model import Fit
+from pipedrift.analysis.fit.refusals import UNFIT_REASONS, Refusal
 from pipedrift.analysis.fit.uncertainty import Outcome, in_quadrature
-from pipedrift.analysis.parameters import ALERT_DELAY_DAYS, RECENT_DAYS
+from pipedrift.analysis.parameters import (
+    ALERT_DELAY_DAYS,
+    MAX_SPOT_SPACING_S,
+    RECENT_DAYS,
+    WEEK_DAYS,
+)
 from pipedrift.readings import Mask
 
 # These are the measured loss over a smooth pipe's. Swapped taps give -1 or less, and a drop that
@@ -23,8 +31,11 @@ _MAX_STRAY_READINGS = 2
 
 def why_unknown(fit: Fit) -> Finding | None:
     """Return why today's roughness is unknown, with pressures in kPa, or None if it is known."""
-    if _latest_days_are_refused(fit):
-        return contradiction(fit, fit.last_row)
+    if (row := _latest_refused_day(fit)) is not None:
+        return _why_refused(fit, row)
+    for doubt in fit.doubts:
+        if doubt.suspect.is_sensor and doubt.stands[-1]:
+            return doubt_finding(doubt)
     match Outcome(fit.level.outcome[-1]):
         case Outcome.BELOW_SMOOTH:
             return _below_smooth(fit, fit.last_row)
@@ -40,31 +51,59 @@ def why_unknown(fit: Fit) -> Finding | None:
 def contradictory_days(fit: Fit) -> Mask:
     """Mark the days on which the readings cannot all be true."""
     impossible = (fit.level.outcome == Outcome.BELOW_SMOOTH) & fit.has_loss
-    return np.asarray(fit.days.meters_disagree | fit.offsets.contradicted | impossible)
+    refused = np.isin(fit.days.refusal, [Refusal.METERS_DISAGREE, Refusal.MISFIT])
+    return np.asarray(refused | fit.offsets.contradicted | impossible)
 
 
 def contradiction(fit: Fit, row: int) -> Finding:
     """Explain the latest contradictory day up to a row, in per cent of the flow or in kPa."""
-    row = int(np.flatnonzero(contradictory_days(fit)[: row + 1])[-1])
+    return _why_refused(fit, int(np.flatnonzero(contradictory_days(fit)[: row + 1])[-1]))
+
+
+def _why_refused(fit: Fit, row: int) -> Finding:
     day = fit.days.summaries[row]
-    if fit.days.meters_disagree[row]:
-        return Statement(Diagnosis.METERS_DISAGREE, {"shortfall_pct": 100 * day.flow_imbalance})
+    if fit.faults.failed[row] and not fit.offsets.contradicted[row]:
+        return transducer_finding(fit, row)
+    match Refusal(fit.days.refusal[row]):
+        case Refusal.METERS_DISAGREE:
+            return Statement(Diagnosis.METERS_DISAGREE, {"shortfall_pct": 100 * day.flow_imbalance})
+        case Refusal.AVERAGED if fit.days.spacing[row] > MAX_SPOT_SPACING_S:
+            return Statement(Diagnosis.AVERAGED_OVER_HOURS)
+        case Refusal.AVERAGED:
+            return Statement(Diagnosis.AVERAGED_CYCLES)
+        case Refusal.SLIVER:
+            reason = max(UNFIT_REASONS, key=lambda reason: day.set_aside.get(reason, 0))
+            return Statement(Diagnosis.TOO_FEW_READINGS, {"reason": reason})
+        case Refusal.MISFIT:
+            # This day may itself have fitted well enough by chance.
+            checks = (d.check for d in fit.days.summaries[: row + 1][-WEEK_DAYS:] if d.check)
+            if worst := max(checks, key=lambda check: check.misfit, default=None):
+                return explain_misfit(worst)
     if fit.offsets.contradicted[row]:
         drop = day.wandering_peak or fit.days.rest.drop[row, 0]
         return Statement(Diagnosis.TAPS_DISAGREE_AT_REST, {"drop_kpa": drop / 1e3})
     return _below_smooth(fit, row)
 
 
-def _latest_days_are_refused(fit: Fit) -> bool:
-    """Tell whether the last days with flow were all left out. The level is then out of date."""
-    had_flow = [bool(day.bins) for day in fit.days.summaries]
-    refused = (fit.days.meters_disagree | fit.offsets.contradicted)[had_flow][-ALERT_DELAY_DAYS:]
-    has_lasted = len(refused) == ALERT_DELAY_DAYS
-    return bool(len(refused) and refused.all() and (has_lasted or not fit.level.known[-1]))
+def _latest_refused_day(fit: Fit) -> int | None:
+    """Return the last day with flow, if it and those just before it were all left out.
+
+    The level is then out of date. A frozen sensor's days are only a gap.
+    """
+    refused = ~np.isin(fit.days.refusal, [Refusal.NONE, Refusal.FROZEN])
+    had_flow = refused | [bool(day.bins) for day in fit.days.summaries]
+    refused |= fit.offsets.contradicted | fit.faults.spoils_the_day
+    latest = np.flatnonzero(had_flow)[-ALERT_DELAY_DAYS:]
+    has_lasted = len(latest) == ALERT_DELAY_DAYS
+    if len(latest) and refused[latest].all() and (has_lasted or not fit.level.known[-1]):
+        return int(latest[-1])
+    return None
 
 
 def _below_smooth(fit: Fit, row: int) -> Finding:
     ratio = fit.level.loss[row] / fit.level.hydraulics.smooth_loss[row]
+    if any("refilling" in day.set_aside for day in fit.days.summaries[: row + 1][-RECENT_DAYS:]):
+        return Statement(Diagnosis.MAIN_DRAINS)
     if ratio < _SWAPPED_TAPS_RATIO:
         return Statement(Diagnosis.TAPS_SWAPPED)
     if ratio < _IGNORES_FLOW_RATIO:

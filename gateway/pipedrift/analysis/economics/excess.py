@@ -1,19 +1,20 @@
 """What the wall costs against its baseline, as it stood at the end of each day."""
 
 from dataclasses import dataclass
-from datetime import date
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from pipedrift.analysis.economics.duty_errors import duty_error, reverse_share
 from pipedrift.analysis.economics.pump import joules_per_cubic_metre
 from pipedrift.analysis.economics.tariff import daily_prices
+from pipedrift.analysis.estimates import day_number
 from pipedrift.analysis.fit.days import Days
 from pipedrift.analysis.fit.model import Fit
 from pipedrift.analysis.fit.uncertainty import Losses, in_quadrature
 from pipedrift.analysis.hydraulics import Hydraulics
-from pipedrift.analysis.parameters import YEAR_S
+from pipedrift.analysis.parameters import FLOW_EXPONENT, YEAR_DAYS, YEAR_S
 from pipedrift.analysis.robust import median
 from pipedrift.readings import Floats, Mask
 from pipedrift.site.tariff import Tariff
@@ -23,6 +24,9 @@ _JOULES_PER_KWH = 1000 * HOUR_S
 # Each round of finding a gravity main's clean flow leaves at most an eighth of the error, since the
 # loss goes as at least the 1.75th power of the flow.
 _CAPACITY_ITERATIONS = 8
+# A meter's drift since the baseline is allowed for up to this many years. Chosen because a meter
+# that had drifted for longer would be far outside its class.
+_MAX_METER_DRIFT_YEARS = 2
 
 
 class Baseline(NamedTuple):
@@ -83,8 +87,10 @@ def price_excess(fit: Fit, tariff: Tariff, timezone: ZoneInfo) -> Excess:
     pumping = Pumping(days, mean_load / level.hydraulics.flow**2 * running_s, price)
     clean = level.hydraulics.loss(baseline.relative_roughness)
     clean = np.where(level.known & baseline.applies, clean, np.nan)
-    extra = _extra_loss(level, baseline, clean)
+    extra = _extra_loss(days, level, baseline, clean)
     kwh = np.sort(pumping.kwh(clean + extra[0], extra), axis=0)[[1, 0, 2]]
+    # Friction in reverse flow is paid for only if that flow is pumped, which is not known.
+    kwh[1:] += np.nan_to_num(reverse_share(days)) * np.array([kwh[1].clip(max=0), kwh[2].clip(0)])
     # A gap is charged at the recent duty.
     elapsed_s = np.diff(days.last, prepend=days.first[0] - days.spacing[0])
     charged_s = days.load / mean_load + np.maximum(elapsed_s - metered_s, 0.0)
@@ -108,7 +114,7 @@ def _baseline(days: Days, daily: Losses) -> Baseline:
     segment = days.segment
     if segment.baseline_period is None:
         return Baseline((segment.baseline or 0.0) / segment.diameter, 0.0, np.ones(len(days), bool))
-    first, last = ((day - date(1970, 1, 1)).days for day in segment.baseline_period)
+    first, last = (day_number(day) for day in segment.baseline_period)
     within = (days.number >= first) & (days.number <= last) & daily.known
     if not within.any():
         return Baseline(np.nan, 0.0, within)
@@ -118,24 +124,30 @@ def _baseline(days: Days, daily: Losses) -> Baseline:
     return Baseline(relative_roughness, median(half_width[within]), days.number >= last)
 
 
-def _clean_loss_error(level: Losses, baseline: Baseline, clean: Floats) -> Floats:
+def _clean_loss_error(days: Days, level: Losses, baseline: Baseline, clean: Floats) -> Floats:
     """Return the half-width in Pa of the clean loss.
 
-    Errors of survey and meter cancel if the same instruments measured the baseline. That of the
-    temperature is then doubled, since the baseline may be from the opposite season.
+    Errors of survey and meter cancel if the same instruments measured the baseline, but for the
+    meter's drift since. That of the temperature is then doubled, since the baseline may be from the
+    opposite season.
     """
     errors = level.survey_errors_at(max(baseline.relative_roughness, 0.0))
     if level.segment.baseline_period is None:
         return in_quadrature(errors) * clean
-    return np.hypot(2 * errors["temperature"], baseline.half_width) * clean
+    first, last = (day_number(day) for day in level.segment.baseline_period)
+    years = np.clip((days.number - (first + last) / 2) / YEAR_DAYS, 0.0, _MAX_METER_DRIFT_YEARS)
+    drift = FLOW_EXPONENT * level.segment.accuracy.flow_drift_per_year * years
+    return np.hypot(np.hypot(2 * errors["temperature"], baseline.half_width), drift) * clean
 
 
-def _extra_loss(level: Losses, baseline: Baseline, clean: Floats) -> Floats:
+def _extra_loss(days: Days, level: Losses, baseline: Baseline, clean: Floats) -> Floats:
     extra = level.loss - clean
-    # The meter's error also scales the volume that the extra loss is paid on.
-    parts = [_clean_loss_error(level, baseline, clean), level.segment.accuracy.flow * extra]
+    # The errors of the meter and of the duty scale the volume that the extra loss is paid on.
+    volume_error = np.hypot(level.segment.accuracy.flow, duty_error(days))
+    parts = [_clean_loss_error(days, level, baseline, clean), volume_error * extra]
     half_width = np.hypot(in_quadrature(level.pressure_errors), np.hypot(*parts))
-    interval = np.array([extra, extra - half_width, extra + half_width])
+    lower, higher = level.in_doubt
+    interval = np.array([extra, extra - half_width - lower, extra + half_width + higher])
     if level.segment.baseline_period is None:
         return np.asarray(np.maximum(interval, level.hydraulics.smooth_loss - clean))
     return interval

@@ -56,6 +56,7 @@ class Outlook:
     growth: Floats  # an interval of k/D a year, since the last step
     levels_off: bool  # whether growth has clearly slowed, as slime's does
     growth_ahead: Floats  # the recent growth if it has, and otherwise the same
+    recent_days: int | None = None  # that the growth is from, where it is not the whole trend
 
     def threshold_date(self) -> DateEstimate | None:
         """Return the date on which the yearly cost will cross its threshold, if it clearly will."""
@@ -120,10 +121,17 @@ class Outlook:
         return date_of(self.fit.days.number[-1]) + timedelta(days=round(YEAR_DAYS * years))
 
 
-def look_ahead(fit: Fit, excess: Excess) -> Outlook | None:
-    """Return the outlook, with growth in k/D a year, or None until there is a trend."""
+def look_ahead(fit: Fit, excess: Excess, alerted: Trend | None = None) -> Outlook | None:
+    """Return the outlook, with growth in k/D a year, or None until there is a trend.
+
+    ``alerted`` is the rise that an open growth alert rests on. It is given in place of the whole
+    trend where that is not clear, as when a main that was steady for years has begun to foul.
+    """
     if (trend := fit.trend(fit.last_row)) is None:
         return None
+    if alerted and not trend.is_rising:
+        growth = _growth_interval(fit, alerted)
+        return Outlook(fit, excess, growth, False, growth, round(alerted.years * YEAR_DAYS))
     growth = _growth_interval(fit, trend)
     recent = fit.trend(fit.last_row, RECENT_TREND_DAYS)
     if recent and _levels_off(trend, recent):
@@ -134,7 +142,7 @@ def look_ahead(fit: Fit, excess: Excess) -> Outlook | None:
 def _levels_off(whole: Trend, recent: Trend) -> bool:
     noise = _LEVELLING_HALF_WIDTHS * recent.scatter_half_width
     has_slowed = whole.rate - recent.rate > max(noise, _LEVELLING_FRACTION * whole.rate)
-    return has_slowed and whole.rate > whole.half_width
+    return has_slowed and whole.is_rising
 
 
 def _growth_interval(fit: Fit, trend: Trend) -> Floats:
@@ -144,4 +152,7 @@ def _growth_interval(fit: Fit, trend: Trend) -> Floats:
     sensitivity = reference.roughness_per_pascal(reference.relative_roughness(losses)) * losses
     scaled = trend.rate * (sensitivity[1:] / sensitivity[0] - 1)
     below, above = np.hypot(trend.half_width, [scaled.min(), scaled.max()])
+    if trend.is_rising:  # No error of scale can turn a rise into a fall.
+        parts = np.log([1 - trend.half_width / trend.rate, 1 + scaled.min() / trend.rate])
+        below = -trend.rate * np.expm1(-np.hypot(*parts))
     return np.array([trend.rate, trend.rate - below, trend.rate + above])

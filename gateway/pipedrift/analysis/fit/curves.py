@@ -6,9 +6,10 @@ import numpy as np
 
 from pipedrift.analysis.fit.days import Days
 from pipedrift.analysis.hydraulics import Hydraulics
-from pipedrift.analysis.parameters import MAX_RELATIVE_ROUGHNESS
+from pipedrift.analysis.parameters import MAX_RELATIVE_ROUGHNESS, THERMAL_ZERO_ACCURACY_FRACTION
 from pipedrift.analysis.robust import Z95, student_t95
-from pipedrift.readings import Floats
+from pipedrift.readings import Floats, Mask
+from pipedrift.units import HOUR_S
 
 # The curve's shape depends only weakly on the roughness, so a fit settles in a few rounds. Chosen.
 FIT_ITERATIONS = 6
@@ -26,6 +27,14 @@ _MIN_CURVE_DEGREES_OF_FREEDOM = 2
 # accuracy. Chosen as ordinary for a meter and a transducer; later days show the real scatter.
 _GUESSED_NOISE_LOSS_FRACTION = 0.01
 _GUESSED_NOISE_ACCURACY_FRACTION = 0.02
+# Readings this far apart span enough of a day for the zeros to change between them. Chosen.
+_MIN_SPARSE_SPACING_S = HOUR_S
+# A fault that most of so many days before had is taken to be there still. Chosen.
+_LATELY_DAYS = 5
+# A swing of under the first part of the flow gives the offset only if the second part of the recent
+# days gave it too. Chosen because the few days that pass the tests by chance are the worst.
+_NARROW_SWING_FRACTION = 0.2
+_MIN_INTERCEPT_DAYS_FRACTION = 0.4
 
 
 class Curves(NamedTuple):
@@ -37,6 +46,7 @@ class Curves(NamedTuple):
     weight: Floats  # a table in 1/Pa², lowered on a day that fits badly
     intercept: Floats  # Pa at zero flow
     intercept_variance: Floats  # Pa², infinite on a day with a single flow
+    systematic_variance: Floats  # Pa²: the part of that which more such days do not reduce
 
     def shape(self, relative_roughness: Floats) -> Floats:
         """Return each bin's wall loss as a multiple of that at its day's working flow."""
@@ -51,6 +61,7 @@ def fit_curves(days: Days) -> Curves:
 
     The method is weighted least squares, repeated as the curve's shape settles. Where a day fits
     worse than its weights allow, its variances are scaled by the reduced chi-square (Birge 1932).
+    The intercept of a day that has a model of its own is that model's.
     """
     curves = _unfitted(days)
     drop = curves.wall_drop
@@ -71,17 +82,54 @@ def fit_curves(days: Days) -> Curves:
         slope = np.where(count > 1, (weight * centred * drop).sum(axis=1) / leverage, 0.0)
         intercept = (weight * drop).sum(axis=1) / total - slope * mean_shape
         residual = np.where(filled, drop - intercept[:, None] - slope[:, None] * shape, 0.0)
-        # A day with a single flow has no slope, so its errors are scaled by a smooth pipe's loss.
-        loss = np.maximum(np.abs(slope), curves.working.smooth_loss)
+        # A day with a single flow has no slope, so its errors are scaled by its whole drop.
+        loss = np.maximum(np.abs(np.where(count > 1, slope, intercept)), curves.working.smooth_loss)
         relative_roughness = curves.working.relative_roughness(slope + curves.working.minor_loss)
     misfit = np.maximum((weight * residual**2).sum(axis=1) / np.maximum(count - 2, 1), 1.0)
+    scatter = np.where(count > 1, misfit * (1 / total + mean_shape**2 / leverage), np.inf)
+    # Readings too sparse for the day's own model cannot show the daily cycle of the zeros.
+    cycle_variance = (THERMAL_ZERO_ACCURACY_FRACTION * days.pressure_accuracy) ** 2 / 2
+    is_sparse = days.timed & (days.spacing >= _MIN_SPARSE_SPACING_S) & (count > 1)
+    systematic = np.where(is_sparse, cycle_variance * mean_shape**2 * total / leverage, 0.0)
+    is_tilted = _may_be_tilted(days)
+    for row, day in enumerate(days.summaries):
+        if is_tilted[row]:
+            scatter[row] = np.inf
+        elif day.check and count[row]:
+            intercept[row] = day.check.intercept
+            scatter[row] = day.check.scatter_variance or np.inf
+            systematic[row] = day.check.systematic_variance or 0.0
+    scatter[_is_lucky(days, np.isfinite(scatter))] = np.inf
     return curves._replace(
         weight=weight / misfit[:, None],
         intercept=np.nan_to_num(intercept),
-        intercept_variance=np.where(
-            count > 1, misfit * (1 / total + mean_shape**2 / leverage), np.inf
-        ),
+        intercept_variance=scatter + systematic,
+        systematic_variance=systematic,
     )
+
+
+def _may_be_tilted(days: Days) -> Mask:
+    """Mark the days that are likely to have a fault which was not found on them.
+
+    The last of a main's refilling tilts the curve, and so does a missing sign or a wrong clock.
+    """
+    found = np.array(
+        [("refilling" in d.set_aside, d.unsigned, any(d.lags)) for d in days.summaries]
+    )
+    tilted = days.recent_sum(found[:, 0]) > 0
+    for corrected in found.T[1:]:
+        lately = np.convolve(corrected, np.ones(_LATELY_DAYS + 1))[: len(days)]
+        tilted |= ~corrected & (lately > _LATELY_DAYS / 2)
+    return np.asarray(tilted)
+
+
+def _is_lucky(days: Days, has_intercept: Mask) -> Mask:
+    """Mark the days whose narrow swing gave an intercept, where that of most days gives none."""
+    flow = np.where(days.bins.readings > 0, days.bins.flow, np.nan)
+    lowest, highest = np.fmin.reduce(flow, axis=1), np.fmax.reduce(flow, axis=1)
+    with_flow = days.recent_sum(np.isfinite(lowest))
+    is_rare = days.recent_sum(has_intercept) < _MIN_INTERCEPT_DAYS_FRACTION * with_flow
+    return np.asarray(is_rare & (lowest > (1 - _NARROW_SWING_FRACTION) * highest))
 
 
 def _unfitted(days: Days) -> Curves:
@@ -95,7 +143,7 @@ def _unfitted(days: Days) -> Curves:
         (share * bins.temperature).sum(axis=1),
     )
     zeros = np.zeros(len(days))
-    return Curves(in_bins, working, bins.drop - in_bins.minor_loss, share, zeros, zeros)
+    return Curves(in_bins, working, bins.drop - in_bins.minor_loss, share, zeros, zeros, zeros)
 
 
 def _noise_variance(days: Days, residual: Floats, loss: Floats) -> Floats:

@@ -4,34 +4,32 @@ Here and in every later stage, a row depends only on the days up to it. That is 
 alert rules run over a whole history as if they had run each night.
 """
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipedrift.analysis.daily.bins import MAX_BINS, Bin
-from pipedrift.analysis.daily.duty import MAX_HOLD_S
-from pipedrift.analysis.daily.frozen import CHANNELS
 from pipedrift.analysis.daily.summary import DaySummary
+from pipedrift.analysis.fit.refusals import Refusal, frozen_channels, refuse_days
 from pipedrift.analysis.hydraulics import Hydraulics
 from pipedrift.analysis.parameters import RECENT_DAYS
 from pipedrift.readings import Floats, Mask
 from pipedrift.site.segment import Segment
+from pipedrift.timeseries.on_change import MAX_HOLD_S, MAX_IDLE_HOLD_S
 from pipedrift.units import DAY_S
 
-# A log on change that is silent at rest for longer than this has a gap. Chosen as a long weekend.
-_MAX_IDLE_HOLD_S = 4 * DAY_S
-# Two meters disagree when they differ by more than both their stated accuracies, and by at least
-# this part of the flow. Chosen as about the best that a meter on a main achieves.
-_MIN_IMBALANCE_FRACTION = 0.005
 # A day is complete if its next reading, this many intervals on, would fall on the next day. The
 # half allows for jitter in the logger's times.
 _COMPLETE_WITHIN_INTERVALS = 1.5
 # The spacing of a record that begins with a lone reading. This is a node's default interval.
 _DEFAULT_SPACING_S = 60.0
+
+# However fine the stated accuracy, the offset may move by this much. Chosen as 2 cm of water.
+_MIN_OFFSET_TOLERANCE_PA = 200.0
 
 # This pads a day that has fewer bins than others. Its flow and temperature only need to be valid.
 _EMPTY_BIN = Bin(readings=0, flow=1.0, temperature=15.0, drop=0.0, variance=0.0, pressure=0.0)
@@ -61,7 +59,7 @@ class Days:
     spacing: Floats  # seconds between readings
     complete_at: Floats  # the Unix time at which the day was known to be over, or NaN for today
     frozen_channels: list[tuple[str, ...]]  # constant all day, though they usually vary
-    meters_disagree: Mask
+    refusal: NDArray[np.int64]  # each day's ``Refusal``
     bins: BinTable
     rest: BinTable  # with one column
     pressure_accuracy: Floats  # Pa, as stated for one gauge or for the differential reading
@@ -85,9 +83,14 @@ class Days:
         """How many transducers gave each day's drop."""
         return np.where(self.differential, 1.0, 2.0)
 
-    def recent_sum(self, values: Floats) -> Floats:
+    @property
+    def offset_tolerance(self) -> Floats:
+        """The Pa by which the offset can move, with each transducer at its stated limit."""
+        return np.maximum(self.transducers * self.pressure_accuracy, _MIN_OFFSET_TOLERANCE_PA)
+
+    def recent_sum(self, values: Floats | Mask) -> Floats:
         """Return, for each row, the sum of the values over the ``RECENT_DAYS`` up to it."""
-        return _recent_sum(self.number, values)
+        return _recent_sum(self.number, np.asarray(values, float))
 
 
 def tabulate(summaries: Sequence[DaySummary], segment: Segment) -> Days:
@@ -96,14 +99,14 @@ def tabulate(summaries: Sequence[DaySummary], segment: Segment) -> Days:
     first = np.array([day.first or 0.0 for day in summaries])
     last = np.array([day.last or 0.0 for day in summaries])
     spacing = _spacings(summaries)
-    frozen = _frozen_channels(summaries)
-    imbalance = np.array([day.flow_imbalance for day in summaries])
-    meters_disagree = np.abs(imbalance) > max(2 * segment.accuracy.flow, _MIN_IMBALANCE_FRACTION)
-    sound = ~meters_disagree & np.array([not channels for channels in frozen])
+    frozen = frozen_channels(summaries)
+    refusal = refuse_days(summaries, segment, spacing, frozen)
+    sound = refusal == Refusal.NONE
     differential = np.array([day.differential for day in summaries])
     timed = summaries[0].first is not None
     duty = _duties(summaries, spacing) * ["flow" not in channels for channels in frozen]
-    seconds, load, log_flow, temperature = duty
+    # Averages over starts and stops do not tell how hard the pump worked.
+    seconds, load, log_flow, temperature = duty * (refusal != Refusal.AVERAGED)
     recent_load = _recent_sum(number, load)
     ends_the_day = last + _COMPLETE_WITHIN_INTERVALS * spacing > (number + 1) * DAY_S
     return Days(
@@ -116,7 +119,7 @@ def tabulate(summaries: Sequence[DaySummary], segment: Segment) -> Days:
         spacing,
         complete_at=np.where(ends_the_day & timed, last, np.append(first[1:], np.nan)),
         frozen_channels=frozen,
-        meters_disagree=meters_disagree,
+        refusal=refusal,
         bins=_stack([day.bins for day in summaries], MAX_BINS, sound),
         rest=_stack([(day.rest,) if day.rest else () for day in summaries], 1, sound),
         pressure_accuracy=np.where(differential, *map(segment.pressure_accuracy, (True, False))),
@@ -172,23 +175,7 @@ def _duties(summaries: Sequence[DaySummary], spacing: Floats) -> Floats:
     for row, (before, day) in enumerate(pairwise(summaries), 1):
         flow, silence = before.duty.continuing_flow, (day.first or 0.0) - (before.last or 0.0)
         seconds = silence - spacing[row - 1]
-        if flow is not None and 0 < seconds <= (MAX_HOLD_S if flow else _MAX_IDLE_HOLD_S):
+        if flow is not None and 0 < seconds <= (MAX_HOLD_S if flow else MAX_IDLE_HOLD_S):
             per_load = np.array([1.0, np.log(flow or 1.0), before.duty.temperature])
             duty[:, row] += seconds * np.append(1.0, flow**3 * per_load)
     return duty
-
-
-def _frozen_channels(summaries: Sequence[DaySummary]) -> list[tuple[str, ...]]:
-    """Return each day's constant channels that varied on most of their other days so far.
-
-    A regulated or coarsely logged channel is often constant, and varies only now and then.
-    """
-    days_varying: Counter[str] = Counter()
-    days_not_constant: Counter[str] = Counter()
-    frozen = []
-    for day in summaries:
-        constant = day.constant_channels
-        frozen.append(tuple(n for n in constant if days_varying[n] > days_not_constant[n] / 2))
-        days_varying.update(day.varying_channels)
-        days_not_constant.update(name for name in CHANNELS if day.bins and name not in constant)
-    return frozen

@@ -28,6 +28,9 @@ _OUTLIER_POWER = 6
 _MIN_OUTLIER_SIGMA_FRACTION = 0.005
 # The weights start from the median, so they settle in this many rounds. Chosen.
 _REWEIGHTING_ITERATIONS = 3
+# Wander is measured between neighbouring weeks, which share a part of it. The whole is this many
+# times as much where each week keeps half of the last one's.
+_LASTING_WANDER_RATIO = 1.5
 
 
 @dataclass(frozen=True)
@@ -59,16 +62,19 @@ def look_back(days: Days, daily: Losses) -> Windows:
     return Windows(rows, (position >= 0) & np.isfinite(loss + gain), loss, errors)
 
 
-def fit_level(days: Days, daily: Losses, windows: Windows, since: Rows) -> Losses:
+def fit_level(
+    days: Days, daily: Losses, windows: Windows, since: Rows, left_out_from: Rows, wander: Floats
+) -> Losses:
     """Return the loss in Pa at the reference flow, as it was known at the end of each day.
 
-    ``since`` is, for each day, the first row after the last step that was known by then. The line
-    is fitted by iteratively reweighted least squares (Holland and Welsch 1977), with a ridge
-    penalty on its slope (Hoerl and Kennard 1970).
+    The last three arguments are those of ``Steps``. The line is fitted by iteratively reweighted
+    least squares (Holland and Welsch 1977), with a ridge penalty on its slope (Hoerl and Kennard
+    1970).
     """
     rows = windows.rows
     recent = days.number[:, None] - days.number[rows] < RECENT_DAYS
     used = windows.present & recent & (rows >= since[:, None])
+    used &= left_out_from[rows] > np.arange(len(days))[:, None]
     loss = np.where(used, windows.loss, np.nan)
     age = (days.middle[rows[:, :1]] - days.middle[rows]) / DAY_S
     middle = row_medians(loss)[:, None]
@@ -96,6 +102,7 @@ def fit_level(days: Days, daily: Losses, windows: Windows, since: Rows) -> Losse
     }
     scatter = np.nansum(to_level**2 * variance, axis=1) * np.maximum(misfit, 1.0)
     errors["scatter"] = Z95 * np.sqrt(scatter)
+    errors["wander"] = Z95 * _LASTING_WANDER_RATIO * wander * scale[:, 0]
     return Losses(
         days.segment,
         days.reference,

@@ -28,6 +28,7 @@ class Measurement(NamedTuple):
 
     value: float  # Pa
     variance: float  # Pa², infinite if there is no measurement
+    systematic_variance: float = 0.0  # Pa²: the part of that which more such days do not reduce
 
 
 class Evidence(NamedTuple):
@@ -114,7 +115,8 @@ def measure_offset(day: Evidence, rest: Rest) -> DayOffset:
         return DayOffset(curve, used_rest=False)
     variance = 1 / (1 / curve.variance + 1 / at_rest.variance)
     mean = at_rest.value + gap * variance / curve.variance
-    return DayOffset(Measurement(mean, variance), used_rest=True)
+    systematic = curve.systematic_variance * (variance / curve.variance) ** 2
+    return DayOffset(Measurement(mean, variance, systematic), used_rest=True)
 
 
 def _shows_unmetered_flow(day: Evidence, expected: Expectation) -> bool:

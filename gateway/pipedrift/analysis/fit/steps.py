@@ -1,195 +1,210 @@
 """Finding sudden changes of the loss, as they would have been found each night.
 
-The test is for a shift in level, between two windows: the median of the last few days is compared
-with a Theil-Sen line (Sen 1968) through the days before them. One day is left out between the two
-windows, because the step may have come part of the way through it.
+A step restarts the level and the trend. If the loss then goes back to where it was, the two make
+an excursion: its days are left out, and the level and the trend go on from before it.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pipedrift.analysis.fit.days import Days
-from pipedrift.analysis.fit.level import USUAL_CHANGE_FRACTION_PER_DAY, Windows
-from pipedrift.analysis.fit.logged_work import cleaning_times
+from pipedrift.analysis.fit.gradual_fall import GradualFallTest
+from pipedrift.analysis.fit.level import Windows
+from pipedrift.analysis.fit.logged_work import cleaning_times, service_times
+from pipedrift.analysis.fit.offset import Offsets
+from pipedrift.analysis.fit.step_test import CONFIRMING_DAYS, MIN_DAYS_FOR_SLOPE, StepTest
 from pipedrift.analysis.fit.uncertainty import Losses
+from pipedrift.analysis.fit.wander import Wander
 from pipedrift.analysis.hydraulics import Rows
 from pipedrift.analysis.result import Step
-from pipedrift.analysis.robust import Z95, mad_sigma, median, student_t95, theil_sen_slope
 from pipedrift.events import LoggedEvent
 from pipedrift.readings import Floats
 from pipedrift.site.alert_thresholds import MIN_STEP_FRACTION
 from pipedrift.units import DAY_S
 
-# A step is this many standard errors. Chosen so that testing every night raises no step alert in
-# the benchmark's 100 unchanged years.
-_STEP_SIGMAS = 5.0
-# A step is tested on its first 2, 4 and 7 days. Chosen so that a clear step is confirmed in two
-# days, while a faint one gets more chances.
-_CONFIRMING_DAYS = (2, 4, 7)
-# A logged cleaning is tested once, this many days after it. Chosen as the middle one of those.
+# A logged cleaning is tested once, this many days after it. Chosen as the middle one of the spans
+# on which any step is tested.
 _DAYS_AFTER_CLEANING = 4
-# The window before a step. Chosen as two weeks, of which two days give a level and five a slope.
-_DAYS_BEFORE = 14
-_MIN_DAYS_FOR_LEVEL = 2
-_MIN_DAYS_FOR_SLOPE = 5
-# A day is on the far side of a step if it has come this part of the way. One day in this many may
-# fall back. Chosen.
-_CROSSED_FRACTION = 0.5
-_DAYS_PER_FALL_BACK = 4
-# A day within this part of the step from one side is wholly on that side. Chosen.
-_SETTLED_FRACTION = 0.1
-# After the flow has changed e-fold, the loss may be this part off Colebrook's curve. Chosen to
-# cover fittings and a meter's nonlinearity.
-_SHAPE_ERROR_FRACTION = 0.05
-# The loss may grow unseen by this part in each day between the windows. Chosen as 18 % a year.
-_UNSEEN_GROWTH_FRACTION_PER_DAY = 0.0005
-# To save time, a day is tested only if its last ten losses range over 80 % of the smallest step,
-# and over two half-widths of the quietest of its last three days. Chosen to be looser than the test
-# itself.
-_SCREENING_DAYS = _CONFIRMING_DAYS[-1] + 3
-_SCREENING_STEP_FRACTION = 0.8
-_SCREENING_HALF_WIDTHS = 2
-_SCREENING_QUIET_DAYS = 3
 # Work is often logged a day or two off. Chosen.
 _SAME_TIME_S = 3 * DAY_S
+# A step is undone once the loss is back to within this part of it. Unless that takes another step,
+# it must happen within so many days with a loss, or it is slime growing back. Both are chosen.
+_UNDONE_FRACTION = 0.35
+_MAX_EXCURSION_DAYS = 16
+# A step back may also go this part of the loss too far. Chosen as the most that neighbouring weeks
+# of three live mains differ, and less than raises an alert.
+_MAX_OVERSHOOT_FRACTION = 0.06
+# Without another step, the median of this many days must be back. Chosen so that a sudden return is
+# confirmed as a step first.
+_SETTLING_DAYS = 5
+# Until the days since a step give a slope, the next must be this part of the loss. Chosen as more
+# than slime grows back in the days after a cleaning.
+_MAX_REGROWTH_FRACTION = 0.15
 
 
 @dataclass(frozen=True)
 class Steps:
-    """The steps of a record, in order of time."""
+    """The steps of a record, in order of time, and what they leave for each day."""
 
     found: list[Step]
     since: Rows  # for each day, the first row after the last step or cleaning known by then
+    left_out_from: Rows  # for a day of an excursion, the row by which that was known to be one
+    # The standard deviation of a week's wander as a part of the loss: that which the record has
+    # shown, and that which is to be allowed for.
+    wander_seen: Floats
+    wander_expected: Floats
 
 
 def find_steps(
-    days: Days, daily: Losses, windows: Windows, air_head: Floats, events: Sequence[LoggedEvent]
+    days: Days, daily: Losses, windows: Windows, offsets: Offsets, events: Sequence[LoggedEvent]
 ) -> Steps:
-    """Return the steps in the loss, in Pa. The head of any air, in Pa, counts as loss here."""
-    test = _StepTest(days, daily, windows, air_head)
-    found: list[Step] = []
-    for row in test.candidates():
-        start = found[-1].first_row if found else 0
-        tried = (test.run(row, after, start, MIN_STEP_FRACTION) for after in _CONFIRMING_DAYS)
-        if step := next(filter(None, tried), None):
-            found.append(step)
-    since = np.zeros(len(days), np.intp)
-    for step in found:
-        since[step.confirmed_row :] = step.first_row
-    fitted = np.flatnonzero(np.isfinite(daily.loss))
-    for time in cleaning_times(events):
-        later = fitted[days.first[fitted] >= time]
-        if len(later) >= _DAYS_AFTER_CLEANING and not any(coincide(s, time) for s in found):
-            # Only one day is tested for a logged cleaning, so its step needs no smallest size.
-            row = int(later[_DAYS_AFTER_CLEANING - 1])
-            step = test.run(row, _DAYS_AFTER_CLEANING, int(since[later[0]]), 0.0)
-            found += [step] if step and step.change < 0 else []
-        if len(later):
-            since[later[0] :] = np.maximum(since[later[0] :], later[0])
-    return Steps(sorted(found, key=lambda step: step.time), since)
+    """Return the steps in the loss, in Pa. The head of any air counts as loss here."""
+    search = _Search(
+        days,
+        daily,
+        StepTest(days, daily, windows, offsets),
+        GradualFallTest(days, daily, offsets),
+        events,
+    )
+    wander = np.zeros((2, len(days)))
+    for row in range(len(days)):
+        search.judge(row)
+        wander[:, row] = search.wander_at(row)
+    found = sorted(search.found, key=lambda step: step.time)
+    return Steps(found, search.since, search.left_out_from, *wander)
 
 
 def coincide(step: Step, logged_at: float) -> bool:
     """Tell whether a step can be the effect of work that was logged at a Unix time."""
-    return abs(step.time - logged_at) <= _SAME_TIME_S
+    return step.earliest - _SAME_TIME_S <= logged_at <= step.latest + _SAME_TIME_S
 
 
-class _StepTest:
-    """The test for a step.
+class _Search:
+    """Goes through the days in order."""
 
-    Each window has its newest day first: ``after`` days past the step, one day that is left out,
-    and then the days before.
-    """
+    def __init__(
+        self,
+        days: Days,
+        daily: Losses,
+        test: StepTest,
+        falls: GradualFallTest,
+        events: Sequence[LoggedEvent],
+    ):
+        self.found: list[Step] = []
+        self.since = np.zeros(len(days), np.intp)
+        self.left_out_from = np.full(len(days), len(days))
+        self._days, self._test, self._wander = days, test, Wander(days, daily)
+        self._candidates = set(test.candidates())
+        self._falls, self._fall_candidates = falls, set(falls.candidates())
+        self._fitted = np.flatnonzero(np.isfinite(daily.loss))
+        self._is_judged = np.isfinite(daily.loss + days.complete_at)
+        self._work = [*cleaning_times(events), *service_times(events)]
+        self._cleanings = {
+            time: self._fitted[days.first[self._fitted] >= time][:_DAYS_AFTER_CLEANING]
+            for time in cleaning_times(events)
+        }
+        # The first row after the last step. Unlike ``since``, a logged cleaning does not move it.
+        self._start = 0
+        # The steps that may yet be undone: each one's place in ``found``, and both starts before
+        # it.
+        self._open: list[tuple[int, int, int]] = []
 
-    def __init__(self, days: Days, daily: Losses, windows: Windows, air_head: Floats):
-        self._days, self._daily, self._windows = days, daily, windows
-        self._loss = np.where(windows.present, windows.loss + air_head[windows.rows], np.nan)
-        self._smooth = days.reference.smooth_loss
-        self._day = days.middle / DAY_S
+    def wander_at(self, row: int) -> tuple[float, float]:
+        """Return the wander that has been seen by a row, and that to allow for."""
+        changes = [*self._work, *(step.time for step in self.found)]
+        changes += [self._days.last[s.undone_row - 1] for s in self.found if s.undone_row]
+        return self._wander.seen(row, changes), self._wander.expected(row, changes)
 
-    def candidates(self) -> list[int]:
-        """Return the complete days whose recent losses differ enough to be worth a test."""
-        near = self._loss[:, :_SCREENING_DAYS]
-        lowest = np.fmin.reduce(near, axis=1)
-        smallest = _SCREENING_STEP_FRACTION * MIN_STEP_FRACTION * np.maximum(lowest, self._smooth)
-        scatter = self._windows.pressure_errors["scatter"][:, :_SCREENING_QUIET_DAYS]
-        noise = _SCREENING_HALF_WIDTHS * np.fmin.reduce(scatter, axis=1)
-        differ = np.fmax.reduce(near, axis=1) - lowest > np.maximum(smallest, noise)
-        complete = np.isfinite(self._daily.loss + self._days.complete_at)
-        return np.flatnonzero(differ & complete).tolist()
+    def judge(self, row: int) -> None:
+        """Look for a step, the end of an excursion and the effect of a cleaning, up to a row."""
+        step = None
+        if row in self._candidates:
+            wander = self.wander_at(row - CONFIRMING_DAYS[-1])[1]
+            tried = (self._run(row, after, MIN_STEP_FRACTION, wander) for after in CONFIRMING_DAYS)
+            step = next(filter(None, tried), None)
+        if step is None and row in self._fall_candidates:
+            step = self._gradual_fall(row)
+        if self._is_judged[row] and self._undoes_the_last(row, step):
+            self._end_excursion(row, step)
+        elif step:
+            if not any(coincide(step, time) for time in self._work):
+                self._open.append((len(self.found), self._start, int(self.since[row])))
+            else:
+                self._open.clear()
+            self._add(step)
+        for time, later in self._cleanings.items():
+            self._follow_cleaning(row, time, later)
 
-    def run(self, row: int, after: int, since: int, min_fraction: float) -> Step | None:
-        """Return the step that the last ``after`` days up to a row confirm, if there is one."""
-        rows, loss = self._windows.rows[row], self._loss[row]
-        before = np.flatnonzero(np.isfinite(loss) & (rows >= since))[after + 1 :][:_DAYS_BEFORE]
-        if len(before) < _MIN_DAYS_FOR_LEVEL:
-            return None
-        scale = max(float(loss[before[0]]), float(self._smooth[row]))
-        day = self._day[rows] - self._day[rows[after]]
-        has_slope = len(before) >= _MIN_DAYS_FOR_SLOPE
-        slope = theil_sen_slope(day[before], loss[before]) if has_slope else 0.0
-        level = median((loss - slope * day)[before])
-        residual = loss - level - slope * day
-        change = median(residual[:after])
-        crossed = residual / change
-        if abs(change) < min_fraction * scale or not _is_clean_cut(crossed, after, before):
-            return None
-        sigma = self._standard_error(row, after, before, residual, day, scale)
-        systematic = self._systematic_error(row, after, before, scale)
-        # If the first two days after it differ, the first may be the one that the step split.
-        unsettled = abs(residual[after - 1] - residual[after - 2])
-        settled = unsettled < max(_STEP_SIGMAS * sigma, _SETTLED_FRACTION * abs(change))
-        if abs(change) < _STEP_SIGMAS * sigma + systematic or not settled:
-            return None
-        return Step(
-            time=self._time(rows[after], rows[after - 1], float(crossed[after])),
-            before_row=int(rows[before[0]]),
-            first_row=int(rows[after - 1]),
-            confirmed_row=row,
-            loss_before=level,
-            change=change,
-            half_width=float(np.hypot(Z95 * sigma, systematic)),
+    def _run(self, row: int, after: int, min_fraction: float, wander: float) -> Step | None:
+        usable = self.left_out_from > row
+        usable[: self._start] = False
+        days_before = np.count_nonzero(usable[self._fitted[self._fitted < row]]) - after
+        if self._start and min_fraction and days_before < MIN_DAYS_FOR_SLOPE:
+            min_fraction = max(min_fraction, _MAX_REGROWTH_FRACTION)
+        return self._test.run(row, after, usable, min_fraction, wander)
+
+    def _gradual_fall(self, row: int) -> Step | None:
+        usable = self.left_out_from > row
+        usable[: max(self._start, int(self.since[row]))] = False
+        usable &= self._days.first > max(
+            (t for t in self._work if t < self._days.last[row]), default=0
         )
+        fall = self._falls.run(row, usable, self.wander_at(row - CONFIRMING_DAYS[-1])[1])
+        rise = self.found[self._open[-1][0]] if self._open else None
+        if (
+            fall
+            and rise
+            and rise.change > 0
+            and fall.change + rise.change > -MIN_STEP_FRACTION * rise.loss_before
+        ):
+            return None  # A valve that is eased open again is no leak.
+        return fall
 
-    def _standard_error(
-        self, row: int, after: int, before: Rows, residual: Floats, day: Floats, scale: float
-    ) -> float:
-        """Return the standard error in Pa of the change, from the scatter of both windows."""
-        expected = self._windows.pressure_errors["scatter"][row] / Z95
-        seen = mad_sigma(residual[before]) * float(student_t95(len(before))) / Z95
-        noise = max(seen, median(expected[before]))
-        noise_after = max(seen, float(np.sort(expected[:after])[(after - 1) // 2]))
-        slope_error = USUAL_CHANGE_FRACTION_PER_DAY * scale / 2
-        if len(before) >= _MIN_DAYS_FOR_SLOPE:
-            slope_error = noise / np.sqrt(np.sum((day[before] - day[before].mean()) ** 2))
-        extrapolation = slope_error * (day[:after].mean() - day[before].mean())
-        return float(np.sqrt(noise_after**2 / after + noise**2 / len(before) + extrapolation**2))
+    def _add(self, step: Step) -> None:
+        self.found.append(step)
+        self._start = step.first_row
+        later = self.since[step.confirmed_row :]
+        np.maximum(later, step.first_row, out=later)
 
-    def _systematic_error(self, row: int, after: int, before: Rows, scale: float) -> float:
-        """Return the change in Pa that the sensors, a new flow or a gap could have feigned."""
-        rows, errors = self._windows.rows[row], self._windows.pressure_errors
-        offset = abs(median(errors["offset"][row, :after]) - median(errors["offset"][row, before]))
-        wandering = np.hypot(errors["span"][row], errors["timing"][row])
-        span = max(median(wandering[:after]), median(wandering[before]))
-        flow = np.log(self._daily.hydraulics.flow[rows])
-        shape = _SHAPE_ERROR_FRACTION * abs(median(flow[:after]) - median(flow[before]))
-        days_between = self._day[rows[after - 1]] - self._day[rows[before[0]]]
-        unseen = _UNSEEN_GROWTH_FRACTION_PER_DAY * days_between
-        return float(np.linalg.norm([offset, span, shape * scale, unseen * scale]))
+    def _undoes_the_last(self, row: int, step: Step | None) -> bool:
+        if not self._open or (step and any(coincide(step, time) for time in self._cleanings)):
+            return False
+        last = self.found[self._open[-1][0]]
+        lasted = np.diff(np.searchsorted(self._fitted, [last.first_row, row]))[0]
+        if step is None and lasted > _MAX_EXCURSION_DAYS:
+            return False
+        allowed = _UNDONE_FRACTION * abs(last.change)
+        days = CONFIRMING_DAYS[0] if step else _SETTLING_DAYS
+        latest = self._test.latest_loss(row, days, last.confirmed_row)
+        if abs(latest - last.loss_before) < allowed and (step or lasted >= _SETTLING_DAYS - 1):
+            return True
+        # The wall may have grown in the meantime, so the two steps' sizes are compared as well.
+        if step is None:
+            return False
+        beyond = -(step.change + last.change) * np.sign(last.change)
+        return bool(-allowed < beyond < max(allowed, _MAX_OVERSHOOT_FRACTION * last.loss_before))
 
-    def _time(self, between: int, first: int, crossed: float) -> float:
-        """Date a step by how far the day between the windows has crossed it."""
-        start, end = self._days.first[between], self._days.last[between]
-        if crossed < _SETTLED_FRACTION:
-            return float(end + self._days.first[first]) / 2
-        return float(end - min(crossed, 1.0) * (end - start))
+    def _end_excursion(self, row: int, step: Step | None) -> None:
+        place, self._start, self.since[row:] = self._open.pop()
+        last = self.found[place] = replace(self.found[place], undone_row=row)
+        inside = self.left_out_from[
+            last.before_row + 1 : step.first_row if step else row - _SETTLING_DAYS // 2
+        ]
+        np.minimum(inside, row, out=inside)
+        if step:
+            self.found.append(replace(step, is_return=True))
 
-
-def _is_clean_cut(crossed: Floats, after: int, before: Rows) -> bool:
-    """Tell whether the days after a step have crossed it, and the last day before it has not."""
-    ends_crossed = min(crossed[0], crossed[after - 1]) > _CROSSED_FRACTION
-    fell_back = np.sum(crossed[:after] < _CROSSED_FRACTION)
-    began_earlier = crossed[before[0]] > _CROSSED_FRACTION
-    return bool(ends_crossed and fell_back <= after // _DAYS_PER_FALL_BACK and not began_earlier)
+    def _follow_cleaning(self, row: int, time: float, later: Rows) -> None:
+        if len(later) and row == later[0]:
+            self.since[row:] = np.maximum(self.since[row:], row)
+            self._open.clear()
+        if len(later) < _DAYS_AFTER_CLEANING or row != later[-1]:
+            return
+        if not any(coincide(step, time) for step in self.found):
+            # Only one day is tested for a logged cleaning, so its step needs no smallest size.
+            step = self._run(row, _DAYS_AFTER_CLEANING, 0.0, 0.0)
+            if step and step.change < 0:
+                self._add(step)
+        self._start = max(self._start, int(later[0]))

@@ -4,7 +4,7 @@ Independent errors are added in quadrature, as the Guide to the Expression of Un
 Measurement (JCGM 100:2008, section 5.1) lays down.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 
@@ -50,6 +50,9 @@ class Losses:
     pressure_errors: HalfWidths  # Pa
     temperature_error: Floats  # a half-width in K
     averaging_error: Floats  # a half-width as a part of the loss, for readings hours apart
+    # Pa by which a step in doubt may have moved the loss up, and down. They are no random errors,
+    # so they are added in full.
+    in_doubt: Floats = field(default_factory=lambda: np.zeros((2, 1)))
 
     @cached_property
     def relative_roughness(self) -> Floats:
@@ -93,7 +96,8 @@ class Losses:
         pressure, survey = in_quadrature(self.pressure_errors), in_quadrature(self.survey_errors)
         below = np.hypot(pressure, self.loss * np.expm1(-survey))
         above = np.hypot(pressure, self.loss * np.expm1(survey))
-        return np.array([self.loss, self.loss - below, self.loss + above])
+        lower, higher = self.in_doubt
+        return np.array([self.loss, self.loss - below - lower, self.loss + above + higher])
 
     @cached_property
     def roughness(self) -> Floats:

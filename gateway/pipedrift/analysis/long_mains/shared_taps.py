@@ -104,7 +104,8 @@ def _offsets_clear_the_tap(window: list[_Pair], drift: Floats, kpa: float) -> bo
     offset = np.array([[_offset_kpa(row) for row in pair] for pair in pairs], float) @ _TO_TAP_ERROR
     (of_drift, shared), (_, of_offset) = np.cov(drift[measured], offset)
     in_step = shared**2 > _MIN_CORRELATION**2 * of_drift * of_offset
-    return not (in_step and abs(shared) > _MIN_OFFSET_PER_FRICTION * of_drift)
+    moved_further = (np.median(offset[-_LAST_DAYS:]) - np.median(offset[:_LAST_DAYS])) / kpa > 1
+    return not (moved_further or (in_step and abs(shared) > _MIN_OFFSET_PER_FRICTION * of_drift))
 
 
 def _offset_kpa(row: HistoryRow) -> float | None:

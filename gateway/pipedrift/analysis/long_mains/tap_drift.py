@@ -22,7 +22,7 @@ _OUTWEIGHS_LOSS_FRACTION = 0.03
 # The figures that still stand when the roughness has become unknown.
 _KEPT_FIGURES = (
     *("segment", "start", "end", "currency", "baseline_roughness_mm"),
-    *("readings", "history", "logged"),
+    *("readings", "history", "logged", "misfit", "clock_errors"),
 )
 
 
@@ -97,11 +97,11 @@ def _revise(result: Result, suspect: SuspectTap, with_alert: bool) -> Result:
         return replace(result, findings=[*others, suspect.finding])
 
     is_unknown = suspect.outweighs(result.figures)
-    explained = ("cost", "growth", "step") if is_unknown else ("growth", "step")
+    explained = ("growth", "step", "leak", *(["cost"] if is_unknown else []))
     episodes = [
         episode
         for episode in result.episodes
-        if episode.kind not in explained
+        if (episode.kind not in explained and episode.trigger.code is not Trigger.SENSOR_JUMPED)
         or episode.cleared
         or episode.raised.date() < suspect.drift.since
     ]

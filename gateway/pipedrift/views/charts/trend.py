@@ -1,14 +1,16 @@
-"""Roughness and cost over time."""
+"""Roughness, cost and misfit over time."""
 
 import datetime as dt
 from math import inf
 from statistics import quantiles
+from typing import Any
 
 from pipedrift.analysis.estimates import Estimate
 from pipedrift.analysis.figures import ForecastPoint
 from pipedrift.text.assessment import Assessment
 from pipedrift.text.display import Display
 from pipedrift.views.charts.plot import (
+    BLUE,
     GREY,
     ORANGE,
     Json,
@@ -76,6 +78,21 @@ def cost_chart(assessment: Assessment, show: Display) -> Json | None:
     return None
 
 
+def misfit_chart(assessment: Assessment, show: Display) -> Json | None:
+    """Return how far each day's drop was from a friction curve."""
+    unit, traces = show.unit("pressure"), []
+    for name, field, colour, dash in (
+        ("Misfit", "misfit_kpa", BLUE, "solid"),
+        ("Daily cycle, taken out", "daily_cycle_kpa", ORANGE, "dot"),
+    ):
+        dates, sizes = _every_day(assessment, field)
+        values = [None if size is None else short(size * unit.scale) for size in sizes]
+        traces.append(line(name, dates, values, colour, dash, 1.5))
+    if not any(traces[0]["y"]):
+        return None
+    return chart(traces, _day_axis(dates), axis("Misfit", unit, rangemode="tozero"), hovermode="x")
+
+
 def sparkline(
     trend: list[float | None], width: int, height: int
 ) -> list[list[tuple[float, float]]]:
@@ -94,9 +111,9 @@ def sparkline(
     return runs
 
 
-def _every_day(assessment: Assessment, field: str) -> tuple[list[str], list[Estimate | None]]:
+def _every_day(assessment: Assessment, field: str) -> tuple[list[str], list[Any]]:
     """Return a history column, with a None wherever days are missing."""
-    days: dict[dt.date, Estimate | None] = {}
+    days: dict[dt.date, Any] = {}
     for row in assessment.history:
         if days:
             days.setdefault(row.date - dt.timedelta(1), None)

@@ -1,0 +1,42 @@
+"""Sudden changes of the flow, such as a pump's start or a reversal.
+
+While the water gathers or loses speed, its inertia adds to the drop or takes from it. Flows are in
+m³/s, and each array holds one day in order of time, with NaN in its gaps.
+"""
+
+import numpy as np
+
+from pipedrift.analysis.daily.pump_cycles import SAME_FLOW_FRACTION
+from pipedrift.analysis.robust import median
+from pipedrift.readings import Floats, Mask
+
+# A change from one reading to the next is sudden if it is this many times the day's usual one, and
+# over this part of the highest flow. Chosen so that a town's morning rise never is.
+_SUDDEN_RATIO = 10
+_SUDDEN_FRACTION = 0.05
+# The main has settled at a flow if so many readings are at the same one. Chosen as more than
+# a day's starts and stops leave at any one flow on the way.
+_MIN_SETTLED_READINGS = 4
+
+
+def sudden_changes(flow: Floats) -> Mask:
+    """Tell, for each reading but the last, whether the flow changes suddenly after it."""
+    change = np.abs(np.diff(flow))
+    known = np.isfinite(change)
+    if not known.any():
+        return np.asarray(known)
+    least = max(_SUDDEN_RATIO * median(change[known]), _SUDDEN_FRACTION * np.nanmax(np.abs(flow)))
+    return np.asarray(change > least)
+
+
+def on_ramps(flow: Floats) -> Mask:
+    """Mark the readings between two sudden changes, at a flow where the main does not settle."""
+    sudden = sudden_changes(flow)
+    between = np.append(sudden, False) & np.append(False, sudden)
+    if not between.any():
+        return np.asarray(between)
+    ordered, margin = np.sort(flow), SAME_FLOW_FRACTION * np.abs(flow)
+    alike = np.searchsorted(ordered, flow + margin, "right") - np.searchsorted(
+        ordered, flow - margin
+    )
+    return np.asarray(between & (alike < _MIN_SETTLED_READINGS))

@@ -1,0 +1,203 @@
+"""Steps that may not be the pipe's own, and the doubt that they leave while they stand.
+
+A fall with no logged cleaning may be water that leaves between the taps. A step that the offset
+was not measured across may be a transducer. In both cases the wall may be as it was before.
+"""
+
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from pipedrift.analysis.fit.days import Days
+from pipedrift.analysis.fit.logged_work import cleaning_times, service_times
+from pipedrift.analysis.fit.offset import Offsets
+from pipedrift.analysis.fit.steps import coincide
+from pipedrift.analysis.fit.uncertainty import Losses
+from pipedrift.analysis.parameters import DECIDING_FRACTION
+from pipedrift.analysis.result import Step
+from pipedrift.analysis.robust import Z95, median, theil_sen_slope
+from pipedrift.events import LoggedEvent
+from pipedrift.readings import Floats, Mask
+
+# A step of over this part of the loss is a sensor's, if the rest of the main did not answer to it.
+# Chosen as twice the step that must be alerted as the pipe's.
+_MIN_SENSOR_STEP_FRACTION = 0.25
+# It did not answer if the flow, or else the measured drop, accounts for under this part of the
+# step. Chosen to lie above the change from a weekday to a weekend.
+_UNANSWERED_FRACTION = 0.3
+# The days before a step that are compared with those after it. Chosen as a week.
+_DAYS_BEFORE = 7
+# A fall of over this part of the loss is no leak: half the flow would have to leave by the first
+# tap. Chosen.
+_MAX_LEAK_FRACTION = 0.75
+# A fall of over this part in which the drop went on as before is the meter's. Chosen because a leak
+# would have to take a fifth of the flow, right beside the first tap.
+_MIN_METER_FALL_FRACTION = 0.3
+# Growth before a fall is measured on the first number of days with a loss, if there are the second.
+# Chosen as eight weeks and three.
+_GROWTH_DAYS, _MIN_GROWTH_DAYS = 56, 21
+
+
+class Suspect(Enum):
+    """What, other than the pipe's friction, may have made a step."""
+
+    LEAK = auto()
+    PIPE_OR_TRANSDUCER = auto()
+    TRANSDUCER = auto()
+    METER = auto()
+
+    @property
+    def is_sensor(self) -> bool:
+        """Whether a sensor is the likeliest cause."""
+        return self in (Suspect.TRANSDUCER, Suspect.METER)
+
+
+class Doubt(NamedTuple):
+    """A step in doubt."""
+
+    step: Step
+    suspect: Suspect
+    stands: Mask  # from the day on which it was confirmed, until it is undone or explained
+    # For each day, the part of the loss before it by which the drop has changed since. It takes in
+    # what the offset absorbed, and a fall that went on after the step.
+    fraction: Floats
+
+
+def find_doubts(
+    steps: Sequence[Step],
+    days: Days,
+    daily: Losses,
+    level: Losses,
+    offsets: Offsets,
+    events: Sequence[LoggedEvent],
+) -> list[Doubt]:
+    """Return the steps that are in doubt, in order of time."""
+    cleanings, services = cleaning_times(events), service_times(events)
+    doubts = []
+    for step in steps:
+        work = services + (cleanings if step.change < 0 else [])
+        is_explained = step.is_return or any(coincide(step, time) for time in work)
+        if is_explained or not (level.known[step.before_row] and step.loss_before > 0):
+            continue
+        if suspect := _suspect(step, days, daily, offsets):
+            ends = cleanings if suspect is Suspect.LEAK else cleanings + services
+            fraction = _change_since(step, days, level, offsets) / step.loss_before
+            doubts.append(Doubt(step, suspect, _stands(step, days, fraction, ends), fraction))
+    return doubts
+
+
+def loss_in_doubt(doubts: Sequence[Doubt], level: Losses) -> Floats:
+    """Return two rows: the Pa by which the wall's loss may be below the level, and above it."""
+    ratios, as_before = np.ones((2, len(level.loss))), np.zeros(len(level.loss))
+    for step, suspect, stands, _ in doubts:
+        ratio = step.loss_before / max(step.loss_before + step.change, 1.0)
+        ratios[int(step.change < 0), stands] *= ratio
+        if suspect is Suspect.LEAK:  # A leak may have gone on growing.
+            before = level.hydraulics[step.confirmed_row].relative_roughness(
+                np.array(step.loss_before)
+            )
+            as_before = np.fmax(as_before, (level.hydraulics.loss(before) - level.loss) * stands)
+    lower, higher = np.abs((ratios - 1) * level.loss)
+    return np.array([lower, np.maximum(higher, as_before)])
+
+
+def shows_offset(step: Step, offsets: Offsets) -> bool:
+    """Tell whether the days after a step measure the offset well enough to rule it out."""
+    variances = np.sort(offsets.own_variance[step.first_row : step.confirmed_row + 1])
+    # Without rest, one good day may be luck.
+    best = variances[
+        0
+        if offsets.used_rest[step.first_row : step.confirmed_row + 1].any()
+        else len(variances) // 2
+    ]
+    return bool(Z95 * np.sqrt(best) < DECIDING_FRACTION * abs(step.change))
+
+
+def _suspect(step: Step, days: Days, daily: Losses, offsets: Offsets) -> Suspect | None:
+    if step.is_gradual:
+        return Suspect.LEAK
+    # What the offset absorbed may be the same fault's. A meter's shifted zero lowers both.
+    is_apart = step.change > 0 and shows_offset(step, offsets)
+    change = step.change + (not is_apart) * _absorbed(step, offsets)
+    fraction = change / step.loss_before
+    air = offsets.air_head[step.confirmed_row] - offsets.air_head[step.before_row]
+    if air / step.change > DECIDING_FRACTION or fraction <= -1:
+        return None
+    is_a_jump = abs(change) > days.offset_tolerance[step.confirmed_row]
+    is_a_jump &= fraction > -_MAX_LEAK_FRACTION
+    if abs(fraction) > _MIN_SENSOR_STEP_FRACTION:
+        # This is 0 where the flow went on as before, and 1 where the drop did.
+        drop = daily.loss + (change != step.change) * (
+            offsets.value - offsets.value[step.before_row]
+        )
+        by_flow = 1 - _log_change(step, drop) / np.log1p(fraction)
+        if is_a_jump and not shows_offset(step, offsets) and abs(by_flow) < _UNANSWERED_FRACTION:
+            return Suspect.TRANSDUCER
+        # Between two tanks the drop is fixed, so there a real blockage does just this.
+        is_the_flow = abs(1 - by_flow) < _UNANSWERED_FRACTION and not days.segment.gravity
+        if is_the_flow and not -_MIN_METER_FALL_FRACTION < fraction < 0:
+            return Suspect.METER
+    if fraction < 0 and _drop_kept_still(step, daily) and not days.segment.gravity:
+        return Suspect.METER
+    if fraction < 0:
+        return Suspect.LEAK if fraction > -_MAX_LEAK_FRACTION else None
+    # A smaller shift of a transducer is within the stated accuracy, which the interval has already.
+    return Suspect.PIPE_OR_TRANSDUCER if is_a_jump and not shows_offset(step, offsets) else None
+
+
+def _change_since(step: Step, days: Days, level: Losses, offsets: Offsets) -> Floats:
+    """Return the Pa by which each day's drop differs from that before a step, at the step's flow.
+
+    Unless readings at rest show the offset, a change of it counts too: a steady leak lowers the
+    whole curve, and the estimate of the offset follows a shifted transducer only slowly.
+    """
+    change = level.hydraulics[step.confirmed_row].loss(level.relative_roughness) - step.loss_before
+    if step.change < 0:  # A wall that goes on growing as it did before does not mend a leak.
+        change -= _growth_before(step, days, change) * (days.middle - step.time)
+    if not offsets.used_rest[step.confirmed_row]:
+        change += offsets.value - offsets.value[step.before_row]
+    change[step.confirmed_row] = step.change + _absorbed(step, offsets)
+    return np.asarray(change)
+
+
+def _absorbed(step: Step, offsets: Offsets) -> float:
+    """Return the Pa of a step that were taken for a change of the offset."""
+    is_with_it = step.offset_change * step.change > 0 and not offsets.used_rest[step.confirmed_row]
+    return step.offset_change * is_with_it
+
+
+def _either_side(step: Step, values: Floats) -> tuple[Floats, Floats]:
+    before, after = values[: step.before_row + 1], values[step.first_row : step.confirmed_row + 1]
+    return before[np.isfinite(before)][-_DAYS_BEFORE:], after[np.isfinite(after)]
+
+
+def _log_change(step: Step, values: Floats) -> float:
+    before, after = _either_side(step, values)
+    return float(np.log(median(after) / median(before)))
+
+
+def _drop_kept_still(step: Step, daily: Losses) -> bool:
+    """Tell whether a main at one steady flow went on losing just what it had, at its own flow."""
+    losses = np.concatenate(_either_side(step, daily.loss))
+    return bool(np.ptp(losses) < _UNANSWERED_FRACTION * abs(step.change))
+
+
+def _stands(step: Step, days: Days, fraction: Floats, ends: Sequence[float]) -> Mask:
+    """Mark the rows until the drop is halfway back, or work is logged that settles the doubt."""
+    is_over = fraction / fraction[step.confirmed_row] < DECIDING_FRACTION
+    is_over |= days.last >= min((time for time in ends if time > step.time), default=np.inf)
+    is_over[step.undone_row or len(days) :] = True
+    is_over[: step.confirmed_row + 1] = False
+    stands = ~np.logical_or.accumulate(is_over)
+    stands[: step.confirmed_row] = False
+    return stands
+
+
+def _growth_before(step: Step, days: Days, loss: Floats) -> float:
+    """Return the Pa a second by which the loss was rising before a step, or 0."""
+    rows = np.flatnonzero(np.isfinite(loss[: step.before_row + 1]))[-_GROWTH_DAYS:]
+    if len(rows) < _MIN_GROWTH_DAYS:
+        return 0.0
+    return max(theil_sen_slope(days.middle[rows], loss[rows]), 0.0)
