@@ -78,3 +78,14 @@ def test_laboratory_sets(reference_data, tmp_path, file, length, bore, pressure,
     assert found["status"] == status
     expected = None if roughness is None else pytest.approx(roughness, rel=0.03, abs=0.0005)
     assert (found["roughness_mm"] or {}).get("value") == expected
+
+
+@pytest.mark.parametrize("route", ["woodland-15", "woodland-30", "stoke-12"])
+def test_a_live_route_with_no_lasting_rise_is_measured_and_is_not_said_to_grow(
+    reference_data, route
+):
+    folder = reference_data / "bristol"
+    result = pipedrift("analyze", f"{route}.csv", "--config", f"{route}.toml", "--json", cwd=folder)
+    found = json.loads(result.stdout)
+    assert (found["status"], found["alerts"], found["findings"]) == ("measured", [], [])
+    assert found["growth_mm_per_year"]["low"] < 0 < found["growth_mm_per_year"]["high"]

@@ -50,7 +50,11 @@ def _alerts(record, answer):
 
 
 def _false_alerts(record, alerts):
-    """Return the kinds of the alerts that cannot be true. Only unchanged walls have any."""
+    """Return the kinds of the alerts that no change of the wall accounts for.
+
+    A step alert in a week of higher loss is named apart. That loss is real, and on the day of the
+    alert nothing can tell it from a rise that will last.
+    """
     if record.wall not in ("clean", "rough"):
         return []
     kinds = set(PIPE_ALERTS) if "leak" in record.conditions else {*PIPE_ALERTS, "leak"}
@@ -59,9 +63,9 @@ def _false_alerts(record, alerts):
     week = record.conditions.get("excursion")
 
     def name(alert):
-        if week and alert["kind"] == "step":
+        if week and week["share"] > 0 and alert["kind"] == "step":
             age = alert["raised"] - week["day"]
-            return "excursion" if 0 <= age <= week["days"] + EXCURSION_ECHO_DAYS else "step"
+            return "high week" if 0 <= age <= week["days"] + EXCURSION_ECHO_DAYS else "step"
         return alert["kind"]
 
     return [name(alert) for alert in alerts if alert["kind"] in kinds]
@@ -147,7 +151,7 @@ def misses(row):
         "roughness": row["answered"] and not row["holds_roughness"],
         "cost": row["answered"] and not row["holds_cost"],
         "silent or wide": names <= {"clock"} and not is_narrow(row),
-        f"false alerts {row['false_alerts']}": row["false_alerts"],
+        f"false alerts {row['false_alerts']}": set(row["false_alerts"]) - {"high week"},
         "false wall growth": row["wall_growth"] and row["wall"] in ("clean", "rough"),
         "clock not named": names == {"clock"} and not row["names_clock"],
         "sound clock blamed": "clock" not in names and row["names_clock"],

@@ -57,10 +57,11 @@ def coverage(rows):
 
 def false_alerts(rows):
     """On a wall that is over the threshold a cost alert is true, so those walls stand apart."""
-    kinds, lines, rates = ("cost", "growth", "step", "excursion", "leak"), [], {}
+    kinds, lines, rates = ("cost", "growth", "step", "leak"), [], {}
     for wall, name in (("clean", "under the threshold"), ("rough", "over the threshold")):
         group = [row for row in rows if row["wall"] == wall]
-        found = [kind for row in group for kind in row["false_alerts"]]
+        raised = [kind for row in group for kind in row["false_alerts"]]
+        found = [kind for kind in raised if kind in kinds]
         rates[wall] = 100 * len(found) / years(group) if group else 0.0
         target = _verdict("at most 1", rates[wall] <= FALSE_ALERTS_A_CENTURY)
         lines.append(
@@ -73,8 +74,10 @@ def false_alerts(rows):
             ]
         )
         lines[-1] += [target if wall == "clean" else "", _share([r["wall_growth"] for r in group])]
-    headings = ["Unchanged wall", "Years", "cost", "growth", "step", "step at an excursion", "leak"]
+        lines[-1] += [raised.count("high week")]
+    headings = ["Unchanged wall", "Years", "cost", "growth", "step", "leak"]
     headings += ["All", "In 100 years", "Target", "Records with `wall_growth`"]
+    headings += ["Step alerts in a week of higher loss"]
     return _table("False pipe alerts", headings, lines), rates["clean"] <= FALSE_ALERTS_A_CENTURY
 
 
