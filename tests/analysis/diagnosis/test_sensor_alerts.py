@@ -6,6 +6,7 @@ from pipedrift.analysis.codes import Diagnosis, Statement, Trigger
 from pipedrift.analysis.diagnosis.drift import offset_drift
 from pipedrift.analysis.diagnosis.sensor_alerts import sensor_alerts
 from tests.support.days import (
+    EXACT,
     FLOW,
     alert_days,
     at,
@@ -146,3 +147,9 @@ def test_a_flow_that_changes_while_the_drop_goes_on_is_the_meters(factor):
     ]
     [alert] = alerts(record([1.0] * 10, pumped) + rescaled)
     assert alert.finding.code is Diagnosis.FLOW_JUMPED
+
+
+def test_a_transducer_that_jumps_on_a_main_surveyed_just_below_smooth_has_failed():
+    below = 0.9 * loss(roughness=0.0) / loss()
+    fit = fitted([day(n, below, offset=40e3 * (n >= 10)) for n in range(16)], accuracy=EXACT)
+    assert sensor_alerts(fit, offset_drift(fit)).failed[-1]

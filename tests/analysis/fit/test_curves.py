@@ -101,3 +101,18 @@ def test_a_field_test_of_two_points_takes_the_stated_accuracy_for_its_noise():
     assert noise_in(field_test(flows=(0.03, 0.06), readings=1)) == pytest.approx(
         4000 / 1.96, rel=0.01
     )
+
+
+@pytest.mark.parametrize(("readings", "is_used"), [(10, False), (100, True)])
+def test_a_rare_intercept_counts_only_if_many_readings_are_at_the_other_flow(readings, is_used):
+    odd = day(10, flows=(0.03, 0.07))
+    low, usual = odd.bins
+    odd = odd.model_copy(update={"bins": (low._replace(readings=readings), usual)})
+    variance = fitted([*map(day, range(10)), odd]).curves.intercept_variance
+    assert (variance[-1] < float("inf")) == is_used
+
+
+@pytest.mark.parametrize(("flows", "is_used"), [((0.065, 0.07), False), (SWING, True)])
+def test_pressures_in_a_deadband_give_an_intercept_only_with_a_wide_swing(flows, is_used):
+    variance = fitted([day(0, flows=flows, held_step=3e3)]).curves.intercept_variance
+    assert (variance[0] < float("inf")) == is_used

@@ -35,6 +35,9 @@ _LATELY_DAYS = 5
 # days gave it too. Chosen because the few days that pass the tests by chance are the worst.
 _NARROW_SWING_FRACTION = 0.2
 _MIN_INTERCEPT_DAYS_FRACTION = 0.4
+# Only bins with this part of the day's readings make up its swing. Chosen to leave out the few that
+# are taken while the flow turns.
+_MIN_SWING_READINGS_FRACTION = 0.03
 
 
 class Curves(NamedTuple):
@@ -124,12 +127,18 @@ def _may_be_tilted(days: Days) -> Mask:
 
 
 def _is_lucky(days: Days, has_intercept: Mask) -> Mask:
-    """Mark the days whose narrow swing gave an intercept, where that of most days gives none."""
-    flow = np.where(days.bins.readings > 0, days.bins.flow, np.nan)
+    """Mark the days whose narrow swing can have given an intercept only by chance.
+
+    That is so where most days give none, and where the pressures are held in a deadband.
+    """
+    readings = days.bins.readings
+    is_usual = readings > _MIN_SWING_READINGS_FRACTION * readings.sum(axis=1, keepdims=True)
+    flow = np.where(is_usual, days.bins.flow, np.nan)
     lowest, highest = np.fmin.reduce(flow, axis=1), np.fmax.reduce(flow, axis=1)
     with_flow = days.recent_sum(np.isfinite(lowest))
     is_rare = days.recent_sum(has_intercept) < _MIN_INTERCEPT_DAYS_FRACTION * with_flow
-    return np.asarray(is_rare & (lowest > (1 - _NARROW_SWING_FRACTION) * highest))
+    is_held = np.array([day.held_step > 0 for day in days.summaries])
+    return np.asarray((is_rare | is_held) & (lowest > (1 - _NARROW_SWING_FRACTION) * highest))
 
 
 def _unfitted(days: Days) -> Curves:

@@ -29,6 +29,9 @@ _MIN_SENSOR_STEP_FRACTION = 0.25
 _UNANSWERED_FRACTION = 0.3
 # The days before a step that are compared with those after it. Chosen as a week.
 _DAYS_BEFORE = 7
+# A step from under this part of a smooth pipe's loss ends a fault, and does not begin one. Chosen
+# as less than a poor survey of a smooth main leaves.
+_MIN_OF_SMOOTH_FRACTION = 0.8
 # A fall of over this part of the loss is no leak: half the flow would have to leave by the first
 # tap. Chosen.
 _MAX_LEAK_FRACTION = 0.75
@@ -79,7 +82,9 @@ def find_doubts(
     for step in steps:
         work = services + (cleanings if step.change < 0 else [])
         is_explained = step.is_return or any(coincide(step, time) for time in work)
-        if is_explained or not (level.known[step.before_row] and step.loss_before > 0):
+        least = _MIN_OF_SMOOTH_FRACTION * level.hydraulics.smooth_loss[step.confirmed_row]
+        was_sound = level.known[step.before_row] or step.loss_before > least
+        if is_explained or not (was_sound and step.loss_before > 0):
             continue
         if suspect := _suspect(step, days, daily, offsets):
             ends = cleanings if suspect is Suspect.LEAK else cleanings + services
