@@ -1,8 +1,8 @@
 """The thresholds that several stages share. Each other one stands at the top of its module.
 
 Every threshold states its basis. "Chosen" means that neither physics nor a source fixes it: it
-was set by judgement on the simulated mains of ``tests.benchmarks.analysis`` and of the tests, and
-has not been tuned on a real main. ``tests.benchmarks.thresholds`` shows which of them a test holds.
+was set by judgement on the simulated mains of the benchmarks and the tests, and on three live
+routes where its comment says so. ``tests.benchmarks.thresholds`` shows which of them a test holds.
 """
 
 from pipedrift.units import DAY_S, HOUR_S
