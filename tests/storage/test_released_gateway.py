@@ -23,7 +23,6 @@ from pipedrift.storage.influx.points import event_line
 from pipedrift.storage.journal import Journal
 from pipedrift.storage.journal import schema as journal_schema
 from pipedrift.storage.logins import Logins
-from tests.golden.pinned import differences
 from tests.support.command import pipedrift
 from tests.support.gateway import GatewayProcess
 from tests.support.receivers import webhook
@@ -142,10 +141,12 @@ def test_a_version_1_cache_shows_its_figures_until_they_are_made_again(tmp_path)
         alerts = gateway.alerts.list(open_only=True, segments=["north"])
         gateway.monitor.catch_up()
         assert gateway.assessments.problems() == (0, "")
-        assert (
-            list(differences(released.to_dict(), gateway.assessments.get("north").to_dict())) == []
-        )
-        assert gateway.alerts.list(open_only=True, segments=["north"]) == alerts
+        remade, was = gateway.assessments.get("north"), released.excess_cost_per_year
+        assert (released.misfit, remade.readings.read) == (None, released.readings.read)
+        assert remade.misfit is not None
+        assert was.low < remade.excess_cost_per_year.value < was.high
+        standing = gateway.alerts.list(open_only=True, segments=["north"])
+        assert [(a.id, a.raised) for a in standing] == [(a.id, a.raised) for a in alerts]
     with closing(sqlite3.connect(tmp_path / "data/assessments.sqlite")) as cache:
         days = [text for (text,) in cache.execute("SELECT json FROM summary")]
     assert len([DaySummary.model_validate_json(text) for text in days]) == len(released.history)

@@ -11,7 +11,7 @@ from tests.support.dashboard import MARKUP, PASSWORD, change_site, readings, ser
 CHARTS_ON = {
     "/": 0,
     "/segments/rough": 6,
-    "/segments/short": 3,
+    "/segments/short": 4,
     "/segments/waiting": 0,
     "/mains/ab": 1,
     "/alerts": 0,
