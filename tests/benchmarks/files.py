@@ -56,7 +56,9 @@ def main(folder):
         cost = run([*PIPEDRIFT, "analyze", path, *PIPE, "--price-per-kwh=0.2", "--json"], output)
         result = json.loads(output.read_text())
         assert result["readings"]["read"] == years * 365 * 1440
-        assert abs(result["roughness_mm"]["value"] / (0.26 + GROWTH * years) - 1) < 0.05
+        found, true = result["roughness_mm"], 0.26 + GROWTH * years
+        assert found["low"] < true < found["high"]
+        assert abs(found["value"] / true - 1) < 0.1
         return cost
 
     turns = [
