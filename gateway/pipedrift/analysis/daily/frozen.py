@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipedrift.analysis.robust import median
 from pipedrift.readings import Floats, Mask
@@ -70,7 +71,8 @@ def judge_channel(values: Floats, running: Mask) -> ChannelState:
     in_short_run = run_length < _MIN_RUN_READINGS
     usual_changes = changes[in_short_run[1:] & in_short_run[:-1]]
     distinct = len(np.unique(judged[in_short_run][:_DISTINCT_AMONG_READINGS]))
-    moves = len(np.unique(judged)) >= _MIN_HELD_VALUES
+    levels, counts = np.unique(judged, return_counts=True)
+    moves = len(levels) >= _MIN_HELD_VALUES
     is_noisy = _is_varying(usual_changes) and not _is_interpolated(usual_changes)
     if not is_noisy or distinct < _MIN_DISTINCT_VALUES:
         constant = bool(run_length.max() >= _CONSTANT_FRACTION * len(judged))
@@ -81,7 +83,7 @@ def judge_channel(values: Floats, running: Mask) -> ChannelState:
     if len(np.unique(judged[chance < _DEADBAND_PROBABILITY])) > _MAX_STUCK_VALUES:
         return ChannelState(none_frozen, varying=moves)
     stuck = chance < _FROZEN_PROBABILITY
-    stuck |= _is_pegged(judged, chance_of_repeat) & (judged == judged.max())
+    stuck |= _is_pegged(levels, counts, chance_of_repeat) & (judged == levels[-1])
     frozen = np.isin(values, judged[stuck]) if stuck.any() else none_frozen
     return ChannelState(frozen, varying=True)
 
@@ -107,10 +109,9 @@ def _is_varying(changes: Floats) -> bool:
     return bool(jitters or median(sizes) >= _MIN_CHANGE_RESOLUTIONS * sizes.min())
 
 
-def _is_pegged(values: Floats, chance_of_repeat: float) -> bool:
+def _is_pegged(levels: Floats, counts: NDArray[np.intp], chance_of_repeat: float) -> bool:
     """Tell whether a sensor gives its highest value again and again, as at the top of its range."""
-    distinct, counts = np.unique(values, return_counts=True)
-    is_spike = distinct[-1] - distinct[-2] > (distinct[-2] - distinct[0]) / 2
+    is_spike = levels[-1] - levels[-2] > (levels[-2] - levels[0]) / 2
     is_piled_up = counts[-1] > _MIN_PEGGED_RATIO * counts[-2] and not is_spike
     return bool(is_piled_up and chance_of_repeat ** (counts[-1] - 1) < _FROZEN_PROBABILITY)
 

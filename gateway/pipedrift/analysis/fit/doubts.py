@@ -110,21 +110,19 @@ def loss_in_doubt(doubts: Sequence[Doubt], level: Losses) -> Floats:
 
 def shows_offset(step: Step, offsets: Offsets) -> bool:
     """Tell whether the days after a step measure the offset well enough to rule it out."""
-    variances = np.sort(offsets.own_variance[step.first_row : step.confirmed_row + 1])
+    after = slice(step.first_row, step.confirmed_row + 1)
+    variances = np.sort(offsets.own_variance[after])
     # Without rest, one good day may be luck.
-    best = variances[
-        0
-        if offsets.used_rest[step.first_row : step.confirmed_row + 1].any()
-        else len(variances) // 2
-    ]
+    best = variances[0 if offsets.used_rest[after].any() else len(variances) // 2]
     return bool(Z95 * np.sqrt(best) < DECIDING_FRACTION * abs(step.change))
 
 
 def _suspect(step: Step, days: Days, daily: Losses, offsets: Offsets) -> Suspect | None:
     if step.is_gradual:
         return Suspect.LEAK
+    has_offset = shows_offset(step, offsets)
     # What the offset absorbed may be the same fault's. A meter's shifted zero lowers both.
-    is_apart = step.change > 0 and shows_offset(step, offsets)
+    is_apart = step.change > 0 and has_offset
     change = step.change + (not is_apart) * _absorbed(step, offsets)
     fraction = change / step.loss_before
     air = offsets.air_head[step.confirmed_row] - offsets.air_head[step.before_row]
@@ -138,7 +136,7 @@ def _suspect(step: Step, days: Days, daily: Losses, offsets: Offsets) -> Suspect
             offsets.value - offsets.value[step.before_row]
         )
         by_flow = 1 - _log_change(step, drop) / np.log1p(fraction)
-        if is_a_jump and not shows_offset(step, offsets) and abs(by_flow) < _UNANSWERED_FRACTION:
+        if is_a_jump and not has_offset and abs(by_flow) < _UNANSWERED_FRACTION:
             return Suspect.TRANSDUCER
         # Between two tanks the drop is fixed, so there a real blockage does just this.
         is_the_flow = abs(1 - by_flow) < _UNANSWERED_FRACTION and not days.segment.gravity
@@ -149,7 +147,7 @@ def _suspect(step: Step, days: Days, daily: Losses, offsets: Offsets) -> Suspect
     if fraction < 0:
         return Suspect.LEAK if fraction > -_MAX_LEAK_FRACTION else None
     # A smaller shift of a transducer is within the stated accuracy, which the interval has already.
-    return Suspect.PIPE_OR_TRANSDUCER if is_a_jump and not shows_offset(step, offsets) else None
+    return Suspect.PIPE_OR_TRANSDUCER if is_a_jump and not has_offset else None
 
 
 def _change_since(step: Step, days: Days, level: Losses, offsets: Offsets) -> Floats:

@@ -115,7 +115,7 @@ class _Search:
         """Return the wander that has been seen by a row, and that to allow for."""
         changes = [*self._work, *(step.time for step in self.found)]
         changes += [self._days.last[s.undone_row - 1] for s in self.found if s.undone_row]
-        return self._wander.seen(row, changes), self._wander.expected(row, changes)
+        return self._wander.at(row, changes)
 
     def judge(self, row: int) -> None:
         """Look for a step, the end of an excursion and the effect of a cleaning, up to a row."""

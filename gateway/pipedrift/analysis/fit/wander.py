@@ -64,15 +64,11 @@ class Wander:
         self._first, self._last, self._over_at = first[earlier], last[1:], over_at[1:]
         self._known: dict[tuple[int, tuple[float, ...]], tuple[float, float]] = {}
 
-    def expected(self, row: int, changes: Sequence[float]) -> float:
-        """Return the wander to allow for, as known by a row, given the Unix times of any steps."""
-        return self._estimate(row, changes)[0]
+    def at(self, row: int, changes: Sequence[float]) -> tuple[float, float]:
+        """Return the wander that has been seen by a row, and that to allow for.
 
-    def seen(self, row: int, changes: Sequence[float]) -> float:
-        """Return the same from the record alone, which is 0 until it has two weeks."""
-        return self._estimate(row, changes)[1]
-
-    def _estimate(self, row: int, changes: Sequence[float]) -> tuple[float, float]:
+        The first is 0 until the record has two weeks. ``changes`` are the Unix times of any steps.
+        """
         count = int(np.searchsorted(self._over_at, row, "right"))
         if (key := (count, tuple(changes))) not in self._known:
             times: Floats = np.array(changes, float)[:, None]
@@ -84,5 +80,5 @@ class Wander:
             squares = max(float(strays @ strays - noise.sum()), 0.0)
             weight = _PRIOR_WEEKS * max(1 - len(strays) / _FADING_WEEKS, 0.0)
             expected = sqrt((squares + weight * _PRIOR_FRACTION**2) / (len(strays) + weight))
-            self._known[key] = expected, sqrt(squares / max(len(strays), 1))
+            self._known[key] = sqrt(squares / max(len(strays), 1)), expected
         return self._known[key]
