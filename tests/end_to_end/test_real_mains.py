@@ -104,6 +104,34 @@ def test_a_failed_transducer_holds_back_pipe_alerts_and_the_headline(duty, kind)
     assert found.headline == "A sensor needs attention"
 
 
+@pytest.mark.parametrize("spacing_s", [300, 900])
+def test_a_pumps_deadband_that_is_exported_as_straight_lines_is_named(spacing_s):
+    found, _ = assessed({"deadband": {"export": "interpolated"}}, "pumps", "rough", 20, spacing_s)
+    assert "straight lines from each start" in found.reason
+    assert not kinds(found)
+
+
+@pytest.mark.parametrize("seed", [910028, 910152, 910179])
+def test_a_reading_that_a_deadband_holds_through_the_night_has_not_failed(seed):
+    record = make_record(seed, days=35)
+    found = pipedrift.analyze(record.frames, **record.site)
+    assert found.readings.set_aside["frozen"]
+    assert "sensor" not in kinds(found)
+
+
+def test_the_far_taps_clock_is_found_though_the_pumps_surges_swamp_the_drop():
+    record = make_record(356, duty="pumps", conditions="clock", wall="rough", days=14)
+    [error] = pipedrift.analyze(record.frames, **record.site).clock_errors
+    assert (error.channel, error.minutes_ahead) == ("downstream_pressure", -60)
+
+
+def test_a_pumps_meter_whose_zero_shifts_far_down_is_no_step():
+    failure = {"kind": "shifted", "channel": "flow", "day": 15.5, "mended_day": None}
+    found, truth = assessed({"failed_sensor": failure | {"shift": -0.06}}, "pumps", days=30)
+    assert holds(found, truth)
+    assert not kinds(found) & PIPE_ALERTS
+
+
 @cache
 def mixed(seed):
     record = make_record(seed, days=60 + 10 * (seed % 5), spacing_s=1800)

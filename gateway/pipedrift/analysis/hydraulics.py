@@ -59,7 +59,7 @@ class Hydraulics:
 
     def friction_factor(self, relative_roughness: Floats | float) -> Floats:
         """Return Darcy's f. Below smooth and beyond the roughest wall, f is simply scaled."""
-        within = np.asarray(np.clip(relative_roughness, 0.0, MAX_RELATIVE_ROUGHNESS))
+        within = np.asarray(np.minimum(np.maximum(relative_roughness, 0.0), MAX_RELATIVE_ROUGHNESS))
         below = np.minimum(relative_roughness, 0.0)
         beyond = np.maximum(relative_roughness - MAX_RELATIVE_ROUGHNESS, 0.0)
         scale = 1 + below + beyond / MAX_RELATIVE_ROUGHNESS

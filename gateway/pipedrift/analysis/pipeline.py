@@ -13,11 +13,12 @@ from pipedrift.analysis.daily.summary import DaySummary
 from pipedrift.analysis.diagnosis.accounting import count_readings, error_budget
 from pipedrift.analysis.diagnosis.causes import current_findings, explain_steps
 from pipedrift.analysis.diagnosis.corrections import corrections
+from pipedrift.analysis.diagnosis.cost_alerts import cost_episodes
 from pipedrift.analysis.diagnosis.drift import offset_drift
 from pipedrift.analysis.diagnosis.growth_alerts import growth_alerts
 from pipedrift.analysis.diagnosis.model_check import clock_errors, recent_misfit
 from pipedrift.analysis.diagnosis.notes import assumptions, baseline_source, notes
-from pipedrift.analysis.diagnosis.pipe_alerts import judged_rows, pipe_episodes
+from pipedrift.analysis.diagnosis.pipe_alerts import judged_rows, leak_episodes, step_episodes
 from pipedrift.analysis.diagnosis.sensor_alerts import sensor_alerts
 from pipedrift.analysis.diagnosis.unknown import why_unknown
 from pipedrift.analysis.economics import outlook
@@ -59,7 +60,8 @@ def evaluate(
     sensors = sensor_alerts(fit, drift)
     rows = judged_rows(fit, sensors.failed)
     growth = growth_alerts(fit, rows)
-    episodes = [*pipe_episodes(fit, excess, steps, rows), *growth.episodes, *sensors.episodes]
+    episodes = [*cost_episodes(fit, excess, steps, rows), *step_episodes(fit, steps, rows)]
+    episodes += [*leak_episodes(fit, steps, rows), *growth.episodes, *sensors.episodes]
     fields |= _past(fit, excess)
     result = Result(
         Figures(**fields, status="unknown"),

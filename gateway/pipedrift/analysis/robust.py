@@ -54,9 +54,11 @@ def row_medians(matrix: Floats) -> Floats:
 
 def running_median(values: Floats) -> Floats:
     """Return Tukey's (1977) running median of ``RUNNING_MEDIAN_VALUES``, given at least as many."""
+    # Of two pairs, the lowest and the highest value cannot be the median of five.
+    low, high = np.minimum(values[:-1], values[1:]), np.maximum(values[:-1], values[1:])
+    one, other = np.maximum(low[:-3], low[2:-1]), np.minimum(high[:-3], high[2:-1])
+    inner = np.minimum(np.maximum(values[4:], np.minimum(one, other)), np.maximum(one, other))
     half = RUNNING_MEDIAN_VALUES // 2
-    windows = np.lib.stride_tricks.sliding_window_view(values, RUNNING_MEDIAN_VALUES)
-    inner = np.sort(windows, axis=1)[:, half]
     return np.concatenate([inner[:1].repeat(half), inner, inner[-1:].repeat(half)])
 
 

@@ -103,6 +103,25 @@ def measure_straightness(
     return Straightness(np.where(is_shown, value, np.nan), sigma, offset)
 
 
+@np.errstate(all="ignore")
+def is_plainly_curved(flow: Floats, drop: Floats) -> bool:
+    """Tell whether the bend alone rules averages out. It saves time on a day of a wide swing."""
+    if len(flow) < _MAX_INDEPENDENT_READINGS:
+        return False
+    relative = flow / flow.mean()
+    curve = relative**FLOW_EXPONENT
+    columns = np.array([curve, relative - curve, drop])
+    means = columns.mean(axis=1)
+    columns -= means[:, None]
+    moments = columns @ columns.T / len(flow)
+    on_curve = moments[0] / moments[0, 0]
+    (bend, along), (_, left) = (moments - np.outer(moments[0], on_curve))[1:, 1:]
+    noise = (left + (_MIN_SCATTER_FRACTION * means[2]) ** 2) / _MAX_INDEPENDENT_READINGS
+    loss = on_curve[2] - on_curve[1] * along / bend
+    most = abs(along / bend) + _DISAGREEMENT_SIGMAS * np.sqrt(noise / bend)
+    return bool(most < _MAX_CURVED_STRAIGHTNESS * loss)
+
+
 def _solve(normal: Floats, moments: Floats, noise_variance: Floats) -> Straightness:
     """Return the ratio of two coefficients, with its error to first order."""
     inverse = np.linalg.inv(normal)

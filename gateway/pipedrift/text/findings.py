@@ -196,6 +196,21 @@ _SENTENCES: dict[Diagnosis, tuple[str, str]] = {
         "Most are set aside for one reason: {reason:set_aside}.",
         "Take readings closer together, so that several fall within each steady run of the pump.",
     ),
+    Diagnosis.MISSING_SIGN: (
+        "The water runs both ways through a meter that gives no sign, and the latest readings do "
+        "not show which way it ran.",
+        "Export the flow with its sign, or only the forward flow.",
+    ),
+    Diagnosis.STOPS_INTERPOLATED: (
+        "The export draws straight lines from each start of the pump to its stop, so most of the "
+        "readings are flows and pressures that never occurred.",
+        "Export the stored points themselves, or hold each value until the next (stepped).",
+    ),
+    Diagnosis.MISFIT_COMPRESSION: (
+        _MISFIT + ", because a pressure is held for long between large steps: the historian's "
+        "compression has thrown too much away.",
+        "Export the stored points themselves, or narrow the compression for the pressures.",
+    ),
     Diagnosis.MISFIT_LOOP: (
         _MISFIT + ", in a loop between rising and falling flow: a logger's clock is out by more "
         "than two hours, or one of the readings is heavily damped.",

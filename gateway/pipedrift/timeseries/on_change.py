@@ -53,6 +53,8 @@ class Restored(NamedTuple):
 
 def are_irregular(steps: Floats) -> bool:
     """Tell whether the seconds between samples vary as those of a log on change do."""
+    if np.ptp(steps) == 0:
+        return False
     usual = np.median(steps)
     irregular = np.abs(steps - usual) > _IRREGULAR_INTERVAL_FRACTION * usual
     return bool(np.mean(irregular) > _MIN_IRREGULAR_FRACTION)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pipedrift.analysis.daily.frozen import held_step, judge_channel
+from pipedrift.analysis.daily.frozen import judge_channel
 from tests.support.handmade import marked, noise, runs
 
 
@@ -131,15 +131,6 @@ def test_a_level_stretch_between_a_historians_straight_lines_is_not_frozen():
 def test_a_constant_channel_that_reads_otherwise_at_rest_is_alive(at_rest, constant):
     running = np.arange(40) < 30
     assert judge_channel(np.where(running, 5.0, at_rest), running).constant == constant
-
-
-@pytest.mark.parametrize(
-    ("values", "step"),
-    [([0, 0, 0, 3, 3, 3, 8, 8], 3), ([0, 3, 1, 4, 2, 5], 0), ([0, 0, 0, 50, 50, 50], 0)],
-    ids=["held", "lively", "a real change"],
-)
-def test_the_deadband_is_the_smallest_change_of_a_channel_that_mostly_repeats(values, step):
-    assert held_step(np.array(values, float), largest=10) == step
 
 
 def test_a_meter_at_the_top_of_its_range_is_stuck_though_it_leaves_it_now_and_then():

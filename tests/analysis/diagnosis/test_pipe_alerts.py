@@ -8,9 +8,10 @@ import pytest
 
 from pipedrift.analysis.codes import Diagnosis, Statement, Trigger
 from pipedrift.analysis.diagnosis.causes import explain_steps
+from pipedrift.analysis.diagnosis.cost_alerts import cost_episodes
 from pipedrift.analysis.diagnosis.drift import offset_drift
 from pipedrift.analysis.diagnosis.growth_alerts import growth_alerts
-from pipedrift.analysis.diagnosis.pipe_alerts import judged_rows, pipe_episodes
+from pipedrift.analysis.diagnosis.pipe_alerts import judged_rows, leak_episodes, step_episodes
 from pipedrift.analysis.diagnosis.sensor_alerts import sensor_alerts
 from pipedrift.analysis.economics.excess import price_excess
 from tests.support.days import (
@@ -37,7 +38,9 @@ def alerts(kind, days, accuracy=EXACT, events=(), **keys):
     fit = fitted(days, events, accuracy=accuracy, **keys)
     excess = price_excess(fit, TARIFF, UTC)
     rows = judged_rows(fit, sensor_alerts(fit, offset_drift(fit)).failed)
-    episodes = pipe_episodes(fit, excess, explain_steps(fit, excess), rows)
+    steps = explain_steps(fit, excess)
+    episodes = [*cost_episodes(fit, excess, steps, rows), *step_episodes(fit, steps, rows)]
+    episodes += leak_episodes(fit, steps, rows)
     episodes += growth_alerts(fit, rows).episodes
     return [episode for episode in episodes if episode.kind == kind]
 
@@ -79,7 +82,7 @@ def test_a_day_counts_only_if_it_has_half_of_the_levels_excess_itself(part, coun
     fit = fitted(record([1.3] * 3), accuracy=EXACT, alerts=AT_20_PER_CENT)
     excess = price_excess(fit, TARIFF, UTC)
     fit = replace(fit, daily=fitted(record([1.3, 1.3, 1 + 0.3 * part])).daily)
-    assert len(pipe_episodes(fit, excess, [], [0, 1, 2])) == count
+    assert len(list(cost_episodes(fit, excess, [], [0, 1, 2]))) == count
 
 
 def test_a_day_that_is_not_over_and_readings_hours_apart_raise_nothing():
@@ -229,3 +232,17 @@ def test_a_fall_that_a_drifting_meter_could_make_is_no_leak():
 def test_a_small_step_raises_a_cost_alert_only_once_it_has_lasted():
     assert cost_alerts(record([1.12] * 20 + [1.25] * 7 + [1.12] * 10)) == []
     assert alert_days(cost_alerts(record([1.12] * 20 + [1.25] * 15))) == [(32, None)]
+
+
+def test_a_fall_from_the_top_of_a_swing_is_measured_from_the_usual_level():
+    swing = [1.0] * 70 + np.linspace(1.0, 1.06, 14).tolist()
+    assert alerts("leak", record(swing + [0.96] * 20, pumped)) == []
+    assert len(alerts("leak", record(swing + [0.88] * 20, pumped))) == 1
+
+
+def test_a_leak_that_a_throttled_valve_hid_for_two_months_is_alerted_again():
+    scales = [1.0] * 30 + [0.8] * 30 + [1.3] * 60 + [0.8] * 10
+    assert [cleared for _, cleared in alert_days(alerts("leak", record(scales, pumped)))] == [
+        61,
+        None,
+    ]

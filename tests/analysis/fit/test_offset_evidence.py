@@ -34,9 +34,9 @@ def test_a_day_that_never_stops_has_no_rest_even_if_the_main_stays_full():
 
 @pytest.mark.parametrize(
     ("rest", "verdict"),
-    [(5900, Rest.SOUND), (-3900, Rest.SOUND), (6100, Rest.UNEXPLAINED), (-4100, Rest.UNEXPLAINED)],
+    [(5900, Rest.SOUND), (-4900, Rest.SOUND), (6100, Rest.UNEXPLAINED), (-5100, Rest.UNEXPLAINED)],
 )
-def test_a_drop_at_rest_is_sound_only_within_the_tolerance_of_the_offset(rest, verdict):
+def test_a_drop_at_rest_is_sound_only_within_the_tolerance_of_the_offset_or_of_zero(rest, verdict):
     assert judged(evidence(rest)) is verdict
 
 

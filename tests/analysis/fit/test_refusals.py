@@ -70,7 +70,9 @@ def test_an_erratic_flow_is_averages_once_a_fifth_of_the_days_were():
     assert (among(4), among(7)) == (Refusal.AVERAGED, Refusal.NONE)
 
 
-@pytest.mark.parametrize(("offset", "refusal"), [(0.0, Refusal.NONE), (-2 * LOSS, Refusal.MISFIT)])
+@pytest.mark.parametrize(
+    ("offset", "refusal"), [(0.0, Refusal.NONE), (-2 * LOSS, Refusal.UNSIGNED)]
+)
 def test_a_negative_drop_on_a_main_that_reverses_is_a_sign_that_was_missed(offset, refusal):
     assert refusals([*record([1.0] * 5, unsigned=True), day(5, offset=offset)])[-1] is refusal
 

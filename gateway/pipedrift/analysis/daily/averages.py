@@ -9,7 +9,7 @@ from pipedrift.analysis.daily.pump_cycles import SAME_FLOW_FRACTION, next_to
 from pipedrift.analysis.hydraulics import Rows
 from pipedrift.analysis.parameters import THERMAL_ZERO_ACCURACY_FRACTION
 from pipedrift.analysis.robust import Z95, median
-from pipedrift.analysis.straightness import measure_straightness
+from pipedrift.analysis.straightness import is_plainly_curved, measure_straightness
 from pipedrift.readings import Floats, Mask
 from pipedrift.units import DAY_S
 
@@ -48,6 +48,8 @@ def are_averages(
     The time is in Unix seconds, and the drop and the half-width of the offset are in Pa. Where the
     user has ``said_spot``, that the readings are instants, only a plain line overrules that.
     """
+    if is_plainly_curved(flow, drop):
+        return False
     offset_sigma = np.array([offset_accuracy / Z95])
     thermal_sigma = THERMAL_ZERO_ACCURACY_FRACTION * offset_sigma
     found = measure_straightness(flow[None], drop[None], offset_sigma, thermal_sigma)
@@ -68,10 +70,11 @@ def flow_jitter(flow: Floats) -> float:
 
     Averages over whole cycles do that, as each takes in a little more or less of a run.
     """
-    changes = np.diff(flow[np.isfinite(flow)])
+    flow = flow[np.isfinite(flow)]
+    changes = np.diff(flow)
     if len(changes) < _MIN_RUN_READINGS or np.mean(changes[1:] * changes[:-1] < 0) < 1 / 2:
         return 0.0
-    return float(median(np.abs(changes)) / np.nanmean(np.abs(flow)))
+    return float(median(np.abs(changes)) / np.abs(flow).mean())
 
 
 def pumped_throughout(flow: Floats, at_rest: Mask) -> Mask:

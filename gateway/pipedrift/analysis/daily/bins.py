@@ -101,10 +101,11 @@ def _meter_noise_share(x: Floats, drop: Floats) -> float:
     The noise is the least of three: the jitter between readings, the variation that the drop does
     not follow, and ``_MAX_METER_NOISE_FRACTION`` of the mean.
     """
-    variance = float(x.var())
+    centred, drop = x - x.mean(), drop - drop.mean()
+    variance = float(centred @ centred) / len(x)
     if len(x) < MIN_READINGS or variance == 0:
         return 0.0
-    covariance = np.mean((x - x.mean()) * (drop - drop.mean()))
-    not_followed = variance - covariance**2 / max(drop.var(), _MIN_DROP_VARIANCE_PA2)
+    covariance, of_drop = centred @ drop / len(x), drop @ drop / len(x)
+    not_followed = variance - covariance**2 / max(of_drop, _MIN_DROP_VARIANCE_PA2)
     largest = (_MAX_METER_NOISE_FRACTION * x.mean()) ** 2
     return float(max(min(noise_sigma(x) ** 2, not_followed, largest), 0.0) / variance)

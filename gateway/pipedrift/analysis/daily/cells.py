@@ -36,12 +36,13 @@ def group_in_cells(
     """Return the cells of readings that have Unix times, and otherwise the units of ``Cells``."""
     x = flow**FLOW_EXPONENT
     loss_range = np.ceil(_LOSS_RANGES * x / x.max())
-    key = (time % DAY_S // SLOT_S * (_LOSS_RANGES + 2) + loss_range).astype(np.intp)
+    time = time - time[0] // DAY_S * DAY_S
+    key = (np.floor(time / SLOT_S) * (_LOSS_RANGES + 2) + loss_range).astype(np.intp)
     count = np.bincount(key)
     filled = count > 0
     day, x, temperature, drop, upstream = (
         np.bincount(key, column)[filled] / count[filled]
-        for column in (time % DAY_S / DAY_S, x, temperature, drop, upstream)
+        for column in (time / DAY_S, x, temperature, drop, upstream)
     )
     flow = x ** (1 / FLOW_EXPONENT)
     return Cells(day, flow, temperature, drop, upstream, count[filled].astype(float))

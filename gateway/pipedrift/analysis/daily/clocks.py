@@ -6,15 +6,21 @@ the sun is not taken for a lag. Each day is scanned by itself, so the lags follo
 and drift.
 """
 
-from math import ceil, log
+from math import ceil, log, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
-from pipedrift.analysis.daily.ramps import sudden_changes
+from pipedrift.analysis.daily.ramps import sudden_changes, surges
 from pipedrift.analysis.hydraulics import Rows
 from pipedrift.analysis.parameters import FLOW_EXPONENT
-from pipedrift.analysis.robust import RUNNING_MEDIAN_VALUES, median, noise_sigma, running_median
+from pipedrift.analysis.robust import (
+    RUNNING_MEDIAN_VALUES,
+    mad_sigma,
+    median,
+    noise_sigma,
+    running_median,
+)
 from pipedrift.readings import Floats, Mask
 from pipedrift.timeseries.channel import Channel
 from pipedrift.timeseries.samples import during_steps, interpolate, is_sampled_at
@@ -111,9 +117,20 @@ def find_lags(time: Floats, flow: Floats, taps: list[Floats], switches: bool) ->
         ]
         return _misfits(time[rows], x[rows], *shifted)
 
-    found = misfits(rows, lags, lags)
-    found.of_drop[:] *= _penalties(lags, spacing, switches)
-    best = lags[list(_best_pair(found, len(rows), separately=len(taps) > 1))]
+    def scan(rows: Rows) -> Floats:
+        found = misfits(rows, lags, lags)
+        found.of_drop[:] *= _penalties(lags, spacing, switches)
+        return np.asarray(lags[list(_best_pair(found, len(rows), separately=len(taps) > 1))])
+
+    best = scan(rows)
+    if (
+        switches
+        and not best.any()
+        and (surging := surges(flow, taps[0] - sum(taps[1:])))[rows].any()
+    ):
+        # Surges at the pump can swamp a lag of the far tap, which hardly answers to the flow.
+        inside &= ~surging
+        best = scan(rows[~surging[rows]])
     if best.any() and not settled.all():
         # Only the readings that were left out can tell a lag from one that is a step away.
         near = best[:, None] + (best != 0)[:, None] * (lags[1] - lags[0]) * np.array([0, -1, 1])
@@ -143,8 +160,11 @@ def _is_worth_scanning(x: Floats, drop: Floats) -> bool:
     if not x @ x > 0:
         return False
     residual = drop - x * (x @ drop) / (x @ x)
-    misfit, swing = residual.std(), drop.std()
-    is_noise = misfit < _NOISE_RATIO * noise_sigma(residual)
+    misfit, swing = sqrt(residual @ residual / len(x)), sqrt(drop @ drop / len(x))
+    # A meter's noise grows with the flow, so a median alone would understate it.
+    jitter = np.abs(np.diff(residual, 2)) / sqrt(6)
+    jitter = np.minimum(jitter, _SPIKE_SIGMAS * mad_sigma(jitter))
+    is_noise = misfit < _NOISE_RATIO * sqrt(jitter @ jitter / len(jitter))
     return bool(
         misfit > swing * (_SMALL_MISFIT_FRACTION if is_noise else _NEGLIGIBLE_MISFIT_FRACTION)
     )

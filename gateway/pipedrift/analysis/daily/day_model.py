@@ -13,7 +13,8 @@ dependence on the line pressure.
 """
 
 from dataclasses import dataclass
-from math import inf, sqrt
+from functools import cache
+from math import hypot, inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,8 @@ _WIDE_SWING_FRACTION = 0.2
 _METER_NOISE_FRACTION = 0.004
 # The shape and the priors depend weakly on the fit, which settles in this many rounds. Chosen.
 _ROUNDS = 3
+# The cycle is drawn in straight lines between these times of day, which keeps within 0.1 % of it.
+_CYCLE_TIMES = np.linspace(0.0, 1.0, 289)
 
 # The columns of the fit. The nuisance terms follow them.
 _OFFSET, _LOSS, _REST, _NUISANCE = range(4)
@@ -90,7 +93,7 @@ class DayModel:
 
     def cycle_at(self, time: Floats) -> Floats:
         """Return the Pa by which the offset differs from its mean, at times in days."""
-        return np.asarray((_nuisance_terms(time) - self._middle) @ self._cycle)
+        return np.interp(time, _CYCLE_TIMES, (_cycle_terms() - self._middle) @ self._cycle)
 
 
 def fit_day(cells: Cells, segment: Segment, accuracy: float) -> DayModel | None:
@@ -128,16 +131,23 @@ def fit_day(cells: Cells, segment: Segment, accuracy: float) -> DayModel | None:
 def _nuisance_terms(time: Floats) -> Floats:
     """Return a column for each harmonic's cosine and sine, and one for a drift through the day."""
     angle = 2 * np.pi * time[:, None] * _HARMONICS
-    harmonics = np.stack([np.cos(angle), np.sin(angle)], axis=2).reshape(len(time), -1)
-    return np.column_stack([harmonics, time])
+    terms = np.empty((len(time), 2 * len(_HARMONICS) + 1))
+    terms[:, :-1:2], terms[:, 1::2], terms[:, -1] = np.cos(angle), np.sin(angle), time
+    return terms
+
+
+@cache
+def _cycle_terms() -> Floats:
+    return _nuisance_terms(_CYCLE_TIMES)
 
 
 def _priors(accuracy: float, amplitude: float) -> Floats:
     """Return each nuisance term's standard deviation, given the first harmonic's size, in Pa."""
     floor = _MIN_OVERTONE_ACCURACY_FRACTION * accuracy
-    overtones = np.hypot(_OVERTONE_FRACTION * amplitude, floor) / (_HARMONICS[1:] - 1)
-    harmonics = np.append(THERMAL_ZERO_ACCURACY_FRACTION * accuracy, overtones)
-    return np.append(np.repeat(harmonics, 2), _WEATHER_ACCURACY_FRACTION * accuracy)
+    first = THERMAL_ZERO_ACCURACY_FRACTION * accuracy
+    second = hypot(_OVERTONE_FRACTION * amplitude, floor)
+    weather = _WEATHER_ACCURACY_FRACTION * accuracy
+    return np.array([first, first, second, second, second / 2, second / 2, weather])
 
 
 def _check(fit: Regression, cells: Cells, relative_flow: Floats) -> ModelCheck:
@@ -145,12 +155,13 @@ def _check(fit: Regression, cells: Cells, relative_flow: Floats) -> ModelCheck:
     loss, unit = float(fit.coefficients[_LOSS]), np.eye(len(fit.coefficients))
     scatter, systematic = fit.variances(unit[_OFFSET])
     intercept, mean_shape = float(fit.coefficients[_OFFSET]), float(shape[running].mean())
-    flattening = _flattening(fit, running)
+    swing = float(shape[running].std())
+    flattening = _flattening(fit, running, swing)
     if is_measured := flattening <= _MAX_FLATTENING_FRACTION:
         # The range has the variance of a uniform distribution.
         spread = flattening * loss * mean_shape
-        intercept -= spread * _meters_share(fit, cells)
-        systematic += spread**2 / 12 + mean_shape**2 * _unseen_variance(fit, running)
+        intercept -= spread * (_meters_share(fit, cells) if swing > _WIDE_SWING_FRACTION else 1 / 2)
+        systematic += spread**2 / 12 + (mean_shape / swing) ** 2 * _unseen_variance(fit, running)
         # One odd cell at the end of the swing can set the whole slope.
         scatter = max(scatter, fit.largest_influence(_OFFSET) ** 2)
     cycle = fit.terms[:, _NUISANCE:] @ fit.coefficients[_NUISANCE:]
@@ -163,7 +174,7 @@ def _check(fit: Regression, cells: Cells, relative_flow: Floats) -> ModelCheck:
         systematic_variance=systematic if is_measured else None,
         rest_variance=sum(fit.variances(at_rest / max(np.count_nonzero(~running), 1))),
         loss=scale,
-        misfit=sqrt(float(np.mean(fit.residual**2)) * len(shape) / fit.freedom),
+        misfit=sqrt(float(fit.residual @ fit.residual) / fit.freedom),
         daily_cycle=float(cycle.std()),
         loop=fit.pattern(scale * _rate(cells.time, shape, bool(running.all())), widening),
         straight_line=fit.pattern(scale * (relative_flow - shape), widening),
@@ -171,41 +182,35 @@ def _check(fit: Regression, cells: Cells, relative_flow: Floats) -> ModelCheck:
     )
 
 
-def _flattening(fit: Regression, running: Mask) -> float:
+def _flattening(fit: Regression, running: Mask, swing: float) -> float:
     """Return the most by which noise in the flow can have lowered the fitted loss, as a part of it.
 
     The true slope lies between that of the drop on the flow and that of the flow on the drop
     (Frisch 1934). The same holds where a small lag or a deadband has loosened the fit.
     """
-    shape, residual, weight = fit.terms[running, _LOSS], fit.residual[running], fit.weight[running]
-    if not shape.std() > sqrt(RIDGE):
+    residual, weight = fit.residual[running], fit.weight[running]
+    if not swing > sqrt(RIDGE):
         return inf
     information, loss = 1 / fit.inverse[_LOSS, _LOSS], float(fit.coefficients[_LOSS])
     flattening = float(weight @ residual**2) / information / max(loss**2, RIDGE)
-    return (
-        min(flattening, _MAX_FLATTENING_FRACTION)
-        if shape.std() > _WIDE_SWING_FRACTION
-        else flattening
-    )
+    return min(flattening, _MAX_FLATTENING_FRACTION if swing > _WIDE_SWING_FRACTION else inf)
 
 
 def _meters_share(fit: Regression, cells: Cells) -> float:
-    """Return the part of the scatter that is the meter's, or a half where the swing is narrow."""
+    """Return the part of the scatter that is the meter's, where the swing is wide."""
     running = cells.running
     shape, weight = fit.terms[running, _LOSS], fit.weight[running]
-    if shape.std() <= _WIDE_SWING_FRACTION:
-        return 1 / 2
     noise = FLOW_EXPONENT * _METER_NOISE_FRACTION * fit.coefficients[_LOSS] * shape
     expected = float(weight @ (noise**2 / cells.readings[running]))
     return min(expected / (float(weight @ fit.residual[running] ** 2) + RIDGE), 1.0)
 
 
 def _unseen_variance(fit: Regression, running: Mask) -> float:
-    """Return the variance in Pa² of the loss, from errors that lie along the curve."""
-    shape, residual = fit.terms[running, _LOSS], fit.residual[running]
+    """Return the variance in Pa² of the errors that lie along the curve."""
+    residual = fit.residual[running]
     lasting = max(float(residual[1:] @ residual[:-1]) / len(residual), 0.0)
     on_any_main = _UNSEEN_LOSS_FRACTION * fit.coefficients[_LOSS]
-    return float((_UNSEEN_MISFIT_FRACTION**2 * lasting + on_any_main**2) / shape.var())
+    return float(_UNSEEN_MISFIT_FRACTION**2 * lasting + on_any_main**2)
 
 
 def _rate(time: Floats, shape: Floats, is_smooth: bool) -> Floats:

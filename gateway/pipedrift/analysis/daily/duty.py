@@ -98,7 +98,8 @@ def measure_duty(flow: Floats, temperature: Floats, spans: Spans, pump_flow: Flo
     reverse_load = -float(flow[flow < 0] ** 3 @ spans.seconds[flow < 0])
     if not total > 0:
         return Duty(seconds, continuing_flow=continuing_flow, reverse_load=reverse_load)
-    changes = np.nan_to_num(np.diff(flow.clip(0) ** 3)) * spans.seconds[1:]
+    changes = np.diff(np.maximum(flow, 0.0) ** 3) * spans.seconds[1:]
+    changes = changes[np.isfinite(changes)]
     return Duty(
         seconds,
         total,
@@ -115,6 +116,6 @@ def _slots(share: Floats, start: Floats, seconds: Floats) -> tuple[int, ...]:
     """Spread each reading's share of the load evenly over the half hours of its span."""
     parts = min(int(np.ceil(seconds.max() / SLOT_S)), SLOTS_PER_DAY)
     moments = start[:, None] + seconds[:, None] * (np.arange(parts) + 0.5) / parts
-    slot = (moments % DAY_S // SLOT_S).astype(np.intp).ravel()
+    slot = np.floor(moments / SLOT_S).astype(np.intp).ravel() % SLOTS_PER_DAY
     shares = np.bincount(slot, np.repeat(share / parts, parts), SLOTS_PER_DAY)
     return tuple(np.rint(1000 * shares).astype(int).tolist())

@@ -14,6 +14,9 @@ _RUNNING_FLOW_QUANTILE = 0.98
 # A stopped pump's meter reads within this part of the running flow. Chosen as three times the
 # accuracy of a class 2 meter; the friction at such a flow is under 0.5 % of that when running.
 _MAX_ZERO_FRACTION = 0.06
+# A steady reading that is negative may be up to this part. Chosen because so slow a backflow loses
+# under 5 % as much, and the interval allows for its being real.
+_MAX_NEGATIVE_ZERO_FRACTION = 0.2
 # Its readings keep still, to this part of the running flow as a standard deviation, and there are
 # at least so many. Chosen so that a town's night flow, which wanders, is not taken for a zero.
 _MAX_ZERO_NOISE_FRACTION = 0.006
@@ -60,6 +63,8 @@ def find_meter_zero(flow: Floats) -> MeterZero | None:
         return None
     running = np.sort(known)[int(_RUNNING_FLOW_QUANTILE * (len(known) - 1))]
     at_rest = np.abs(flow) < _MAX_ZERO_FRACTION * running
+    if np.count_nonzero(at_rest) < _MIN_ZERO_READINGS:
+        at_rest |= (flow < 0) & (flow > -_MAX_NEGATIVE_ZERO_FRACTION * running)
     count = np.count_nonzero(at_rest)
     passing = np.count_nonzero(known < _PASSING_FLOW_FRACTION * running) - count
     if count < _MIN_ZERO_READINGS or passing > _MAX_PASSING_RATIO * count:

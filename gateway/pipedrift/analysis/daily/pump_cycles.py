@@ -30,6 +30,8 @@ _MIN_REPEATED_FRACTION = 0.7
 
 def count_switches(flow: Floats, at_rest: Mask) -> int:
     """Return how often a pump starts or stops."""
+    if not at_rest.any():
+        return 0
     gentle = np.abs(np.diff(flow)) < _MIN_SWITCH_FRACTION * np.nanmax(np.abs(flow), initial=0.0)
     return int(np.count_nonzero(np.diff(at_rest) & ~gentle))
 
@@ -42,7 +44,7 @@ def beside_starts_and_stops(flow: Floats, at_rest: Mask, kept: Mask) -> Mask:
     change = (at_rest[1:] != at_rest[:-1]) & np.isfinite(flow[1:] + flow[:-1])
     beside = np.append(change, False) | np.append(False, change)
     running = kept & ~at_rest
-    if not running.any() or np.mean(~beside[running]) >= _MIN_MID_RUN_FRACTION:
+    if not (beside & running).any() or np.mean(~beside[running]) >= _MIN_MID_RUN_FRACTION:
         return np.asarray(beside)
     ordered = np.sort(flow[running])
     repeated = _nearest_change(ordered) < SAME_FLOW_FRACTION * np.abs(ordered)

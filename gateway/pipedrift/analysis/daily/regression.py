@@ -1,5 +1,6 @@
 """Bayesian linear regression (Bishop 2006, section 3.3), for the model of one day."""
 
+from functools import cached_property
 from math import sqrt
 from typing import NamedTuple
 
@@ -28,11 +29,12 @@ class Regression:
         self.terms, self.weight, self.priors = terms, weight, priors
         self._free = terms.shape[1] - len(priors)
         penalty = np.concatenate([np.full(self._free, RIDGE), noise / priors**2])
-        self.inverse = np.linalg.inv((terms.T * weight) @ terms + np.diag(penalty))
-        self.gain = self.inverse @ (terms.T * weight)
+        weighted = terms.T * weight
+        self.inverse = np.linalg.inv(weighted @ terms + np.diag(penalty))
+        self.gain = self.inverse @ weighted
         self.coefficients = self.gain @ drop
         self.residual = drop - terms @ self.coefficients
-        self.freedom = max(len(drop) - float(np.sum(self.gain.T * terms)), 1.0)
+        self.freedom = max(len(drop) - float((self.gain.T * terms).sum()), 1.0)
         self.squares = float(weight @ self.residual**2)
         self.noise = max(self.squares / self.freedom, MIN_VARIANCE_PA2)
 
@@ -48,7 +50,7 @@ class Regression:
         leverage = np.minimum((self.gain.T * self.terms).sum(axis=1), 1 - RIDGE)
         return float(np.abs(self.gain[column] * self.residual / (1 - leverage)).max())
 
-    @property
+    @cached_property
     def widening(self) -> float:
         """The factor on a variance for correlated neighbours and few degrees of freedom."""
         inflation = variance_inflation(self.residual * np.sqrt(self.weight))

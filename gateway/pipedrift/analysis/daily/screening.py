@@ -6,7 +6,7 @@ import numpy as np
 
 from pipedrift.analysis.daily.averages import are_averages, pumped_throughout
 from pipedrift.analysis.daily.corrections import correct_clocks, correct_meter_zero, correct_sign
-from pipedrift.analysis.daily.frozen import CHANNELS, judge_channel
+from pipedrift.analysis.daily.frozen import CHANNELS, is_plain_failure, judge_channel
 from pipedrift.analysis.daily.outliers import find_spikes
 from pipedrift.analysis.daily.pump_cycles import beside_starts_and_stops, brief_stops
 from pipedrift.analysis.daily.ramps import on_ramps
@@ -69,7 +69,7 @@ def screen(readings: Readings, segment: Segment) -> Screened:
     offset_accuracy = segment.offset_accuracy(differential, readings.pressure_drop is None)
     if readings.time is not None:
         correct_meter_zero(day)
-        _exclude_frozen(day, readings)
+        _exclude_frozen(day, readings, readings.time, offset_accuracy)
         day.drains = _drains(day, segment)
         # A missing sign spoils the search for a lag, and a lag can hide a missing sign.
         correct_sign(day, offset_accuracy)
@@ -91,7 +91,8 @@ def screen(readings: Readings, segment: Segment) -> Screened:
 
 
 def _is_flow_code(flow: Floats) -> Mask:
-    distance = np.abs(flow - _FLOW_CODES_M3_PER_S[:, None])
+    reach = np.fmax.reduce(np.abs(flow), initial=0.0) + _FLOW_CODE_TOLERANCE_M3_PER_S
+    distance = np.abs(flow - _FLOW_CODES_M3_PER_S[np.abs(_FLOW_CODES_M3_PER_S) < reach, None])
     return np.asarray((distance < _FLOW_CODE_TOLERANCE_M3_PER_S).any(axis=0))
 
 
@@ -125,13 +126,14 @@ def _drop(readings: Readings, segment: Segment, temperature: Floats) -> tuple[Fl
     return drop, impossible | (np.abs(drop) > _MAX_DROP_PA), differential
 
 
-def _exclude_frozen(day: Screened, readings: Readings) -> None:
+def _exclude_frozen(day: Screened, readings: Readings, time: Floats, accuracy: float) -> None:
     running = day.running
     for name in CHANNELS:
         if (values := getattr(readings, name)) is None:
             continue
         state = judge_channel(values, running)
-        day.exclude("frozen", state.frozen, fault=True)
+        if state.frozen.any():
+            day.exclude("frozen", state.frozen, is_plain_failure(state, day, time, accuracy))
         if name == "flow":
             day.flow_known &= ~state.frozen
         if state.varying:

@@ -13,9 +13,9 @@ from pipedrift.analysis.daily.averages import flow_jitter
 from pipedrift.analysis.daily.bins import Bin, SoundReadings, bin_by_flow
 from pipedrift.analysis.daily.cells import group_in_cells
 from pipedrift.analysis.daily.clocks import Lags
+from pipedrift.analysis.daily.compression import has_a_long_line, held_step
 from pipedrift.analysis.daily.day_model import ModelCheck, fit_day
 from pipedrift.analysis.daily.duty import Duty, Spans, measure_duty, spans_of
-from pipedrift.analysis.daily.frozen import held_step
 from pipedrift.analysis.daily.outliers import find_spikes, wandering_peak
 from pipedrift.analysis.daily.pump_cycles import holds_a_start_or_stop, nearest_steady_flow
 from pipedrift.analysis.daily.screened import Screened
@@ -26,7 +26,7 @@ from pipedrift.site.segment import Segment
 from pipedrift.units import DAY_S, HOUR_S
 
 # Raise this with any change to what a summary holds, so that cached ones are made again.
-SUMMARY_VERSION = 4
+SUMMARY_VERSION = 5
 
 # A sensor has failed once this much of a day, and at least so many readings, are faulty. Chosen to
 # outlast a restart or a short visit, and so that one bad daily reading is no failure.
@@ -68,6 +68,8 @@ class DaySummary(BaseModel):
     meter_zero: float = 0.0  # m³/s that the meter read at rest
     unsigned: bool = False  # the meter read reverse flow as forward flow
     held_step: float = 0.0  # Pa: the deadband of both gauges together, where they hold their values
+    coarsely_held: bool = False  # a gauge holds its values, between steps of over its accuracy
+    joins_stops: bool = False  # an export has drawn straight lines across a pump's starts and stops
     flow_jitter: float = 0.0  # the part of itself by which a flow that never stops jumps to and fro
 
 
@@ -106,6 +108,8 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
     shows_spacing = len(lengths) and (len(flow) > 1 or readings.duration is not None)
     spacing = median(lengths) if shows_spacing else None
     gauges = [tap for tap in (readings.upstream, readings.downstream) if tap is not None and timed]
+    held = [held_step(gauge) for gauge in gauges]
+    may_switch = timed and day.at_rest.any() and has_a_long_line(readings.flow)
     return DaySummary(
         day=0 if time is None else int(time[0] // DAY_S),
         first=None if time is None else time[0],
@@ -130,15 +134,19 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
         lags=day.lags,
         meter_zero=day.meter_zero,
         unsigned=day.unsigned,
-        held_step=hypot(*(held_step(gauge, accuracy) for gauge in gauges)),
+        # A larger step may be a real one, such as a pump's start.
+        held_step=hypot(*(step for step in held if step <= accuracy)),
+        coarsely_held=any(step > accuracy for step in held),
+        joins_stops=may_switch and any(map(has_a_long_line, gauges or [day.drop])),
         flow_jitter=flow_jitter(day.known_flow) if timed and not day.at_rest.any() else 0.0,
     )
 
 
 def _exclude_spikes(day: Screened, group: Mask, timed: bool) -> None:
     rows, spikes = np.flatnonzero(day.kept & group), np.zeros(len(group), bool)
-    spikes[rows] = find_spikes(day.known_flow[rows], day.drop[rows], timed)
-    day.exclude("spike", spikes)
+    if len(rows):
+        spikes[rows] = find_spikes(day.known_flow[rows], day.drop[rows], timed)
+        day.exclude("spike", spikes)
 
 
 def _take_out_daily_cycle(
@@ -155,7 +163,7 @@ def _take_out_daily_cycle(
     model = fit_day(group_in_cells(*(column[rows] for column in columns)), segment, accuracy)
     if model is None:
         return None
-    day.drop = day.drop - np.where(rows, model.cycle_at(time % DAY_S / DAY_S), 0.0)
+    day.drop = day.drop - np.where(rows, model.cycle_at(time / DAY_S - time[0] // DAY_S), 0.0)
     return model.check
 
 
@@ -172,6 +180,8 @@ def _bin(day: Screened, group: Mask, timed: bool) -> tuple[Bin, ...]:
 
 def _flows_for_duty(day: Screened, flow: Floats, unconfirmed: Mask) -> tuple[Floats, Floats]:
     """Return each reading's mean flow, and the pump's flow where it ran for only a part of it."""
+    if day.running.all():
+        return flow, np.zeros(len(flow))
     nearest = nearest_steady_flow(flow, day.running)
     if day.averaged:
         # Without the pump's flow, such averages do not tell how hard it worked.

@@ -18,6 +18,8 @@ _REFUSAL_REASONS: dict[int, str] = {
     Refusal.AVERAGED: "averaged",
     Refusal.SLIVER: "unsteady",
     Refusal.MISFIT: "misfit",
+    Refusal.UNSIGNED: "reverse_flow",
+    Refusal.INTERPOLATED: "averaged",
 }
 
 

@@ -14,6 +14,7 @@ from pipedrift.analysis.diagnosis.hysteresis import alert_spans
 from pipedrift.analysis.diagnosis.unknown import contradiction, contradictory_days
 from pipedrift.analysis.estimates import estimate, moment
 from pipedrift.analysis.fit.days import Days
+from pipedrift.analysis.fit.lasting_faults import share_lately
 from pipedrift.analysis.fit.model import Fit
 from pipedrift.analysis.fit.refusals import Refusal
 from pipedrift.analysis.parameters import ALERT_DELAY_DAYS
@@ -118,8 +119,7 @@ def _contradictions(fit: Fit, rows: list[int]) -> Iterator[Episode]:
     sound = fit.level.known & fit.has_loss
     misfits = fit.days.recent_sum(fit.days.refusal == Refusal.MISFIT)
     is_passing = misfits < _MAX_MISFIT_DAYS_FRACTION * fit.days.recent_sum(np.ones(len(sound)))
-    in_a_row = np.convolve(sound, np.ones(_SOUND_WEEK_DAYS))[: len(sound)] == _SOUND_WEEK_DAYS
-    sound &= is_passing | in_a_row
+    sound &= is_passing | (share_lately(sound, _SOUND_WEEK_DAYS) == 1)
     for span in alert_spans(rows, contradictory_days(fit), sound, ALERT_DELAY_DAYS):
         trigger, cause = Statement(Trigger.READINGS_CONTRADICT), contradiction(fit, span.raised)
         yield Episode("sensor", *span.times(fit.days), trigger, cause)

@@ -74,6 +74,12 @@ def _why_refused(fit: Fit, row: int) -> Finding:
         case Refusal.SLIVER:
             reason = max(UNFIT_REASONS, key=lambda reason: day.set_aside.get(reason, 0))
             return Statement(Diagnosis.TOO_FEW_READINGS, {"reason": reason})
+        case Refusal.UNSIGNED:
+            return Statement(Diagnosis.MISSING_SIGN)
+        case Refusal.INTERPOLATED:
+            return Statement(Diagnosis.STOPS_INTERPOLATED)
+        case Refusal.MISFIT if day.check and day.coarsely_held and not day.rest:
+            return Statement(Diagnosis.MISFIT_COMPRESSION, {"misfit_kpa": day.check.misfit / 1e3})
         case Refusal.MISFIT:
             # This day may itself have fitted well enough by chance.
             checks = (d.check for d in fit.days.summaries[: row + 1][-WEEK_DAYS:] if d.check)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipedrift.analysis.fit.days import Days
+from pipedrift.analysis.fit.lasting_faults import share_lately
 from pipedrift.analysis.hydraulics import Hydraulics
 from pipedrift.analysis.parameters import MAX_RELATIVE_ROUGHNESS, THERMAL_ZERO_ACCURACY_FRACTION
 from pipedrift.analysis.robust import Z95, student_t95
@@ -121,15 +122,14 @@ def _may_be_tilted(days: Days) -> Mask:
     )
     tilted = days.recent_sum(found[:, 0]) > 0
     for corrected in found.T[1:]:
-        lately = np.convolve(corrected, np.ones(_LATELY_DAYS + 1))[: len(days)]
-        tilted |= ~corrected & (lately > _LATELY_DAYS / 2)
+        tilted |= ~corrected & (share_lately(corrected, _LATELY_DAYS + 1) >= 1 / 2)
     return np.asarray(tilted)
 
 
 def _is_lucky(days: Days, has_intercept: Mask) -> Mask:
-    """Mark the days whose narrow swing can have given an intercept only by chance.
+    """Mark the days that can have given an intercept only by chance.
 
-    That is so where most days give none, and where the pressures are held in a deadband.
+    That takes two of these: a narrow swing, most days giving none, and pressures in a deadband.
     """
     readings = days.bins.readings
     is_usual = readings > _MIN_SWING_READINGS_FRACTION * readings.sum(axis=1, keepdims=True)
@@ -137,8 +137,9 @@ def _is_lucky(days: Days, has_intercept: Mask) -> Mask:
     lowest, highest = np.fmin.reduce(flow, axis=1), np.fmax.reduce(flow, axis=1)
     with_flow = days.recent_sum(np.isfinite(lowest))
     is_rare = days.recent_sum(has_intercept) < _MIN_INTERCEPT_DAYS_FRACTION * with_flow
-    is_held = np.array([day.held_step > 0 for day in days.summaries])
-    return np.asarray((is_rare | is_held) & (lowest > (1 - _NARROW_SWING_FRACTION) * highest))
+    is_held = np.array([day.held_step > 0 or day.coarsely_held for day in days.summaries])
+    is_narrow = lowest > (1 - _NARROW_SWING_FRACTION) * highest
+    return np.asarray((is_rare | is_held) & is_narrow | is_rare & is_held)
 
 
 def _unfitted(days: Days) -> Curves:

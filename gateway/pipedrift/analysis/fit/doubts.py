@@ -15,7 +15,7 @@ from pipedrift.analysis.fit.logged_work import cleaning_times, service_times
 from pipedrift.analysis.fit.offset import Offsets
 from pipedrift.analysis.fit.steps import coincide
 from pipedrift.analysis.fit.uncertainty import Losses
-from pipedrift.analysis.parameters import DECIDING_FRACTION
+from pipedrift.analysis.parameters import DECIDING_FRACTION, RECENT_DAYS
 from pipedrift.analysis.result import Step
 from pipedrift.analysis.robust import Z95, median, theil_sen_slope
 from pipedrift.events import LoggedEvent
@@ -41,6 +41,9 @@ _MIN_METER_FALL_FRACTION = 0.3
 # Growth before a fall is measured on the first number of days with a loss, if there are the second.
 # Chosen as eight weeks and three.
 _GROWTH_DAYS, _MIN_GROWTH_DAYS = 56, 21
+# A doubt that had gone stands again once this part of its step is back. Chosen to leave a deadband
+# above the half at which it went.
+_RELAPSE_FRACTION = 0.8
 
 
 class Suspect(Enum):
@@ -66,6 +69,7 @@ class Doubt(NamedTuple):
     # For each day, the part of the loss before it by which the drop has changed since. It takes in
     # what the offset absorbed, and a fall that went on after the step.
     fraction: Floats
+    above_usual: float = 0.0  # the part of itself by which the loss was high before the step
 
 
 def find_doubts(
@@ -88,15 +92,18 @@ def find_doubts(
             continue
         if suspect := _suspect(step, days, daily, offsets):
             ends = cleanings if suspect is Suspect.LEAK else cleanings + services
-            fraction = _change_since(step, days, level, offsets) / step.loss_before
-            doubts.append(Doubt(step, suspect, _stands(step, days, fraction, ends), fraction))
+            change = _change_since(step, days, level)
+            fraction = _with_offset(step, change, offsets) / step.loss_before
+            stands = _stands(step, days, fraction, ends, _hidden_by_later(step, steps, len(days)))
+            usual = np.nanmedian(np.append(change[: step.before_row + 1][-_GROWTH_DAYS:], 0.0))
+            doubts.append(Doubt(step, suspect, stands, fraction, max(-usual / step.loss_before, 0)))
     return doubts
 
 
 def loss_in_doubt(doubts: Sequence[Doubt], level: Losses) -> Floats:
     """Return two rows: the Pa by which the wall's loss may be below the level, and above it."""
     ratios, as_before = np.ones((2, len(level.loss))), np.zeros(len(level.loss))
-    for step, suspect, stands, _ in doubts:
+    for step, suspect, stands, *_ in doubts:
         ratio = step.loss_before / max(step.loss_before + step.change, 1.0)
         ratios[int(step.change < 0), stands] *= ratio
         if suspect is Suspect.LEAK:  # A leak may have gone on growing.
@@ -150,17 +157,22 @@ def _suspect(step: Step, days: Days, daily: Losses, offsets: Offsets) -> Suspect
     return Suspect.PIPE_OR_TRANSDUCER if is_a_jump and not has_offset else None
 
 
-def _change_since(step: Step, days: Days, level: Losses, offsets: Offsets) -> Floats:
-    """Return the Pa by which each day's drop differs from that before a step, at the step's flow.
-
-    Unless readings at rest show the offset, a change of it counts too: a steady leak lowers the
-    whole curve, and the estimate of the offset follows a shifted transducer only slowly.
-    """
+def _change_since(step: Step, days: Days, level: Losses) -> Floats:
+    """Return the Pa by which each day's loss differs from that before a step, at its flow."""
     change = level.hydraulics[step.confirmed_row].loss(level.relative_roughness) - step.loss_before
     if step.change < 0:  # A wall that goes on growing as it did before does not mend a leak.
         change -= _growth_before(step, days, change) * (days.middle - step.time)
-    if not offsets.used_rest[step.confirmed_row]:
-        change += offsets.value - offsets.value[step.before_row]
+    return np.asarray(change)
+
+
+def _with_offset(step: Step, change: Floats, offsets: Offsets) -> Floats:
+    """Add the change of the offset to that of the loss, in Pa, unless readings at rest show it.
+
+    A steady leak lowers the whole curve, and the estimate of the offset follows a shifted
+    transducer only slowly.
+    """
+    moved = offsets.value - offsets.value[step.before_row]
+    change = change + moved * (not offsets.used_rest[step.confirmed_row])
     change[step.confirmed_row] = step.change + _absorbed(step, offsets)
     return np.asarray(change)
 
@@ -187,15 +199,34 @@ def _drop_kept_still(step: Step, daily: Losses) -> bool:
     return bool(np.ptp(losses) < _UNANSWERED_FRACTION * abs(step.change))
 
 
-def _stands(step: Step, days: Days, fraction: Floats, ends: Sequence[float]) -> Mask:
-    """Mark the rows until the drop is halfway back, or work is logged that settles the doubt."""
-    is_over = fraction / fraction[step.confirmed_row] < DECIDING_FRACTION
-    is_over |= days.last >= min((time for time in ends if time > step.time), default=np.inf)
-    is_over[step.undone_row or len(days) :] = True
-    is_over[: step.confirmed_row + 1] = False
-    stands = ~np.logical_or.accumulate(is_over)
-    stands[: step.confirmed_row] = False
+def _stands(step: Step, days: Days, fraction: Floats, ends: Sequence[float], hidden: Mask) -> Mask:
+    """Mark the rows until the drop is halfway back, or work is logged that settles the doubt.
+
+    It stands again if the drop soon goes as before, or does once what had ``hidden`` it is over.
+    """
+    settled_at = min((time for time in ends if time > step.time), default=np.inf)
+    end = min(step.undone_row or len(days), int(np.searchsorted(days.last, settled_at)))
+    left = fraction / fraction[step.confirmed_row]
+    stands, days_back = np.zeros(len(days), bool), 0
+    stands[step.confirmed_row] = True
+    for row in range(step.confirmed_row + 1, end):
+        if stands[row - 1]:
+            stands[row] = not left[row] < DECIDING_FRACTION
+        else:
+            stands[row] = left[row] > _RELAPSE_FRACTION
+        days_back = 0 if stands[row] else days_back + (not hidden[row])
+        if days_back > RECENT_DAYS:
+            break
     return stands
+
+
+def _hidden_by_later(step: Step, steps: Sequence[Step], rows: int) -> Mask:
+    """Mark the rows of the excursions that came after a step."""
+    hidden = np.zeros(rows, bool)
+    for later in steps:
+        if later.time > step.time and later.undone_row is not None:
+            hidden[later.first_row : later.undone_row] = True
+    return hidden
 
 
 def _growth_before(step: Step, days: Days, loss: Floats) -> float:
@@ -203,4 +234,6 @@ def _growth_before(step: Step, days: Days, loss: Floats) -> float:
     rows = np.flatnonzero(np.isfinite(loss[: step.before_row + 1]))[-_GROWTH_DAYS:]
     if len(rows) < _MIN_GROWTH_DAYS:
         return 0.0
-    return max(theil_sen_slope(days.middle[rows], loss[rows]), 0.0)
+    # Growth goes on through both halves, as a swing of the wander does not.
+    slopes = (theil_sen_slope(days.middle[half], loss[half]) for half in np.array_split(rows, 2))
+    return max(min(theil_sen_slope(days.middle[rows], loss[rows]), 2 * min(slopes)), 0.0)

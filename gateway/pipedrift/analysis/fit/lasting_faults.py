@@ -58,10 +58,10 @@ def averaged_days(
         averaged[sparse] = _on_a_line(summaries, segment, sparse, hours_apart, jitters[sparse])
     with_flow = np.flatnonzero(averaged | (used > 0))
     found = averaged[with_flow]
-    mostly = _share_lately(found, RECENT_DAYS) > _MAX_REFUSED_DAYS_FRACTION
-    often = _share_lately(found | fits_badly[with_flow], RECENT_DAYS) > _MAX_ERRATIC_DAYS_FRACTION
+    mostly = share_lately(found, RECENT_DAYS) > _MAX_REFUSED_DAYS_FRACTION
+    often = share_lately(found | fits_badly[with_flow], RECENT_DAYS) > _MAX_ERRATIC_DAYS_FRACTION
     is_erratic = (jitter[with_flow] > _MIN_ERRATIC_FRACTION) & (not segment.spot_readings)
-    has_not_recovered = _share_lately(found, _RECOVERY_DAYS) > 0
+    has_not_recovered = share_lately(found, _RECOVERY_DAYS) > 0
     averaged[with_flow] |= (mostly | often & is_erratic) & has_not_recovered
     return np.asarray(averaged)
 
@@ -69,8 +69,8 @@ def averaged_days(
 def with_those_that_escaped(fits_badly: Mask, used: Floats) -> Mask:
     """Add the days that fit well enough by chance, among so many that do not."""
     found, rows = fits_badly.copy(), np.flatnonzero(used > 0)
-    mostly = _share_lately(found[rows], RECENT_DAYS) > _MAX_REFUSED_DAYS_FRACTION
-    found[rows] |= mostly & (_share_lately(found[rows], _RECOVERY_DAYS) > 0)
+    mostly = share_lately(found[rows], RECENT_DAYS) > _MAX_REFUSED_DAYS_FRACTION
+    found[rows] |= mostly & (share_lately(found[rows], _RECOVERY_DAYS) > 0)
     return found
 
 
@@ -78,10 +78,20 @@ def lacks_its_sign(summaries: Sequence[DaySummary]) -> Mask:
     """Mark the days with a negative drop whose flow was not found to reverse, as most days' was."""
     unsigned = np.array([day.unsigned for day in summaries])
     is_negative = np.array([any(one.drop < 0 for one in day.bins) for day in summaries])
-    return np.asarray(is_negative & ~unsigned & (_share_lately(unsigned, _RECOVERY_DAYS) > 1 / 2))
+    return np.asarray(is_negative & ~unsigned & (share_lately(unsigned, _RECOVERY_DAYS) > 1 / 2))
 
 
-def _share_lately(found: Mask, days: int) -> Floats:
+def joins_stops(summaries: Sequence[DaySummary]) -> Mask:
+    """Mark the days of an export that draws straight lines across a pump's starts and stops.
+
+    Once it often does, it also does on the days whose lines are too short to show it.
+    """
+    found = np.array([day.joins_stops for day in summaries])
+    often = share_lately(found, RECENT_DAYS) > _MAX_ERRATIC_DAYS_FRACTION
+    return np.asarray(found | often & (share_lately(found, 2 * _RECOVERY_DAYS) > 0))
+
+
+def share_lately(found: Mask, days: int) -> Floats:
     """Return, for each day, the part of so many days up to it on which something was found."""
     so_far, end = np.append(0, np.cumsum(found)), np.arange(1, len(found) + 1)
     return np.asarray((so_far[end] - so_far[(end - days).clip(0)]) / end.clip(max=days))

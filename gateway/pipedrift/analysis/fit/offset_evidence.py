@@ -92,6 +92,7 @@ def judge_rest(day: Evidence, expected: Expectation, stays_full: bool) -> Rest:
     curve_shows_offset = curve.variance < expected.prior_variance
     # Agreeing with either is enough: air lifts the curve, and a shifted zero moves both together.
     offsets = [expected.offset, curve.value] if curve_shows_offset else [expected.offset]
+    offsets.append(0.0)  # The earlier days may have misled, or a shifted zero been mended.
     if any(abs(rest - offset) < expected.tolerance for offset in offsets):
         return Rest.SOUND if day.wandering_peak is None else Rest.ISOLATED
     # A check valve lets the upstream tap fall, and would have done so from the first day.

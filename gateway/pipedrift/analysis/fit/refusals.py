@@ -11,6 +11,7 @@ from pipedrift.analysis.daily.frozen import CHANNELS
 from pipedrift.analysis.daily.summary import DaySummary
 from pipedrift.analysis.fit.lasting_faults import (
     averaged_days,
+    joins_stops,
     lacks_its_sign,
     with_those_that_escaped,
 )
@@ -40,6 +41,8 @@ class Refusal(IntEnum):
     AVERAGED = 3
     SLIVER = 4
     MISFIT = 5
+    UNSIGNED = 6
+    INTERPOLATED = 7
 
 
 def refuse_days(
@@ -58,9 +61,11 @@ def refuse_days(
         Refusal.METERS_DISAGREE: imbalance
         > max(2 * segment.accuracy.flow, _MIN_IMBALANCE_FRACTION),
         Refusal.FROZEN: np.array([bool(channels) for channels in frozen]),
+        Refusal.INTERPOLATED: joins_stops(summaries),
         Refusal.AVERAGED: averaged_days(summaries, segment, spacing, used, fits_badly) & is_timed,
         Refusal.SLIVER: (used > 0) & (used < _MIN_USED_FRACTION * (used + unfit)) & is_timed,
-        Refusal.MISFIT: with_those_that_escaped(fits_badly, used) | lacks_its_sign(summaries),
+        Refusal.MISFIT: with_those_that_escaped(fits_badly, used),
+        Refusal.UNSIGNED: lacks_its_sign(summaries),
     }
     return np.select(list(conditions.values()), list(conditions), Refusal.NONE)
 
