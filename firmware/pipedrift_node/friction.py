@@ -21,11 +21,21 @@ def add_friction(record: "Json", pipe: "Json") -> None:
     try:
         density = water.water_density(temperature)
         record["re"] = darcy.reynolds_number(flow, diameter, density, water.viscosity(temperature))
-        drop = record["dp"] if "dp" in record else record["p1"] - record["p2"]
-        drop -= density * darcy.GRAVITY * pipe["rise"]
+        weight = density * darcy.GRAVITY
+        drop = record["dp"] if "dp" in record else record["p1"] - _far_end(record, pipe, weight)
+        drop -= weight * pipe["rise"]
         record["f"] = darcy.friction_from_drop(
             drop, flow, pipe["length"], diameter, density, pipe["minor_loss"]
         )
         record["k"] = diameter * colebrook.relative_roughness(record["re"], record["f"])
     except (KeyError, ValueError):
         pass  # a tap is missing, or the core refused a value outside its range
+
+
+def _far_end(record: "Json", pipe: "Json", weight: float) -> float:
+    """Return the pressure in Pa at the far end. A tank's inlet may stand clear of its water."""
+    if pipe.get("free_outfall"):
+        return 0.0
+    pressure: float = record["p2"]
+    inlet: float = weight * pipe.get("inlet_height", 0.0)
+    return max(pressure, inlet) if inlet else pressure

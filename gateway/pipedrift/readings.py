@@ -16,6 +16,7 @@ class Readings:
     """Columns of equal length in SI units, in time order. NaN is a gap; None is no such column.
 
     The loss comes as ``upstream`` and ``downstream``, as ``pressure_drop`` or as ``head_loss``.
+    A main that ends in a tank or an outfall has no ``downstream``. With no meter, flow is NaN.
     """
 
     flow: Floats  # m³/s
@@ -26,6 +27,11 @@ class Readings:
     pressure_drop: Floats | None = None  # Pa, with the rise still to be taken off
     head_loss: Floats | None = None  # metres of water, with the rise already out
     temperature: Floats | None = None  # °C
+    tank_level: Floats | None = None  # m above the floor
+    tank_fraction: Floats | None = None  # the same, as a part of the tank's depth
+    wet_well_level: Floats | None = None  # m above any datum
+    pump_run_time: Floats | None = None  # seconds in each interval, or a counter of them
+    pump_run_fraction: Floats | None = None  # the same, as a part of the interval
     flags: NDArray[np.int64] | None = None  # the bits in pipedrift_core.wire
     # Pa: 95 % limit on the error in the drop that comes from taps on different clocks.
     timing_error: Floats | None = None

@@ -13,8 +13,9 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 Kind = Literal[
-    "length", "head", "pressure", "flow", "volume", "temperature", "duration", "fraction", "power"
-]
+    "length", "area", "head", "pressure", "flow", "volume", "temperature", "duration", "fraction",
+    "power",
+]  # fmt: skip
 
 
 class Conversion(NamedTuple):
@@ -52,6 +53,9 @@ _LENGTHS = _table({
     "um μm micron micrometer": 1e-6, "mm millimeter": 1e-3, "cm centimeter": 1e-2, "m meter": 1,
     "km kilometer": 1e3, 'in inch inches "': 0.0254, "ft foot feet '": 0.3048, "yd yard": 0.9144,
     "mi mile": 1609.344,
+})  # fmt: skip
+_AREAS = _table({
+    "m2 sqm squaremeter": 1, "ft2 sqft squarefoot squarefeet": 0.09290304,
 })  # fmt: skip
 _PRESSURES = _table({
     "pa pascal n/m2": 1, "hpa mbar millibar": 1e2, "kpa kilopascal kn/m2": 1e3, "bar": 1e5,
@@ -166,6 +170,7 @@ def _spell_out_ml(unit: str) -> str:
 # For each kind of quantity: the function that reads its units, and an example for error messages.
 _KINDS: dict[Kind, tuple[Callable[[str], Conversion | None], str]] = {
     "length": (lambda name: _look_up(_LENGTHS, name), "300 mm"),
+    "area": (lambda name: _look_up(_AREAS, name), "4 m2"),
     "head": (_head, "12 m"),
     "pressure": (_pressure, "4 kPa"),
     "flow": (_flow, "70 L/s"),

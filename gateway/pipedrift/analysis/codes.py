@@ -62,6 +62,7 @@ class Diagnosis(Enum):
     MAIN_DRAINS = auto()
     AVERAGED_CYCLES = auto()
     AVERAGED_OVER_HOURS = auto()
+    AVERAGED_AND_DRAINS = auto()
     TOO_FEW_READINGS = auto()
     MISSING_SIGN = auto()
     STOPS_INTERPOLATED = auto()

@@ -7,6 +7,10 @@ from pipedrift.analysis.estimates import DateEstimate, Estimate, FrozenModel, Op
 from pipedrift.events import LoggedEvent
 
 Status = Literal["measured", "upper_bound", "unknown"]
+Action = Literal["cleaning", "replacement"]
+# What a saving rests on: a fixed-speed pump's curve, the same flow at less head, a set point that
+# must be lowered, or a range of ordinary pumps. With the last, the saving is said to be "up to".
+SavingBasis = Literal["pump_curve", "equal_flow", "setpoint", "ordinary_pump"]
 ErrorSource = Literal[
     "diameter",
     "length",
@@ -21,6 +25,12 @@ ErrorSource = Literal[
     "meter_zero",
     "compression",
     "wander",
+    "outfall",
+    "tank_level",
+    "pump_flow",
+    "surge",
+    "wet_well_area",
+    "sections",
 ]
 
 
@@ -105,11 +115,21 @@ class Equivalents(FrozenModel):
 
 
 class Payback(FrozenModel):
-    """How long the saving takes to repay work that restores the baseline, undiscounted."""
+    """How long the saving takes to repay work that restores the baseline, as both walls grow."""
 
-    action: Literal["cleaning", "replacement"]
+    action: Action
     price: float
-    years: OpenEstimate | None  # None: there is no excess to pay it back
+    years: OpenEstimate | None  # None: it never does
+
+
+class Option(FrozenModel):
+    """One course over the years. Its cost is the work, and the electricity above a clean main's."""
+
+    action: Literal["nothing"] | Action
+    price: float  # of the work, each time that it is done
+    every_years: float | None = None  # None: it is done once, now
+    cost: Estimate  # over all the years, discounted to today
+    cost_by_year: list[float]  # the same, so far, at the start and at the end of each year
 
 
 class ForecastPoint(FrozenModel):
@@ -178,8 +198,18 @@ class Figures(SegmentStatus):
     accumulated_co2_kg: Estimate | None = None
     friction_cost_per_year: float | None = None  # the whole friction bill
     lost_capacity_pct: Estimate | None = None  # for a gravity main, in place of energy and money
+    bore_is_nominal: bool = False  # so the excess may be only the error of the bore
+
+    # What restoring the baseline would take off the electricity bill.
+    saving_kwh_per_year: Estimate | None = None
+    saving_per_year: Estimate | None = None
+    saving_basis: SavingBasis | None = None
+    setpoint_reduction_kpa: Estimate | None = None  # by which a set point could then be lowered
+    price_per_kwh: float | None = None  # the mean that the saving is priced at
+    discount_rate_pct: float = 0.0
 
     paybacks: list[Payback] = []
+    options: list[Option] = []  # with the cheapest first
     best_cleaning_interval_years: OpenEstimate | None = None
     cost_threshold_per_year: float | None = None
     threshold_date: DateEstimate | None = None  # None once it is crossed, or with no growth

@@ -1,12 +1,13 @@
 """A segment's friction loss at given flows and temperatures: Darcy-Weisbach and Colebrook."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipedrift.analysis.parameters import MAX_RELATIVE_ROUGHNESS
+from pipedrift.analysis.sections import Sections
 from pipedrift.readings import Floats
 from pipedrift.site.segment import Segment
 from pipedrift_core import colebrook, darcy, water
@@ -28,6 +29,7 @@ class Hydraulics:
     reynolds: Floats  # never below the start of turbulent flow
     loss_per_friction_factor: Floats  # Pa
     minor_loss: Floats  # Pa, in the fittings
+    sections: Sections | None = None  # if there are any, the rest are of their equivalent pipe
 
     @classmethod
     def of(
@@ -41,11 +43,19 @@ class Hydraulics:
             temperature,
             np.maximum(reynolds_numbers(flow, diameter, temperature), colebrook.TURBULENT_FROM),
             dynamic * segment.length / diameter,
-            dynamic * segment.minor_loss,
+            dynamic * segment.total_minor_loss,
+            Sections.of(segment, bore_scale) if segment.sections else None,
         )
 
     def __getitem__(self, index: Any) -> Self:
-        return type(self)(*(getattr(self, field.name)[index] for field in fields(self)))
+        return type(self)(
+            self.flow[index],
+            self.temperature[index],
+            self.reynolds[index],
+            self.loss_per_friction_factor[index],
+            self.minor_loss[index],
+            self.sections,
+        )
 
     @property
     def specific_weight(self) -> Floats:
@@ -63,6 +73,8 @@ class Hydraulics:
         below = np.minimum(relative_roughness, 0.0)
         beyond = np.maximum(relative_roughness - MAX_RELATIVE_ROUGHNESS, 0.0)
         scale = 1 + below + beyond / MAX_RELATIVE_ROUGHNESS
+        if self.sections:
+            return np.asarray(self.sections.friction_factor(self.reynolds, within) * scale)
         return np.asarray(colebrook.solve(self.reynolds, within, np.log) * scale)
 
     def loss(self, relative_roughness: Floats | float) -> Floats:
@@ -78,7 +90,11 @@ class Hydraulics:
         """Return the k/D that gives a loss in Pa. This is the inverse of ``loss``."""
         factor = self.friction_factor_from(loss)
         smooth, roughest = self.friction_factor(0.0), self.friction_factor(MAX_RELATIVE_ROUGHNESS)
-        within = colebrook.invert(self.reynolds, np.clip(factor, smooth, roughest), np.sqrt)
+        possible = np.clip(factor, smooth, roughest)
+        if self.sections:
+            within = self.sections.relative_roughness(self.reynolds, possible)
+        else:
+            within = colebrook.invert(self.reynolds, possible, np.sqrt)
         beyond = MAX_RELATIVE_ROUGHNESS * np.maximum(factor / roughest - 1, 0.0)
         return np.where(factor <= smooth, factor / smooth - 1, np.maximum(within, 0.0) + beyond)
 

@@ -81,8 +81,9 @@ def measured_points(fit: Fit) -> list[MeasuredPoint]:
     recent[: fit.steps.since[-1]] = False
     recent &= fit.steps.left_out_from > fit.last_row
     shown = (days.bins.readings > 0) & recent[:, None]
+    shown &= days.bins.share >= days.bins.share.max(axis=1, where=shown, initial=0)[:, None] / 2
     bins = fit.curves.bins[shown]
-    loss = (days.bins.drop - fit.offsets.value[:, None])[shown]
+    loss = ((days.bins.drop - fit.offsets.value[:, None]) / days.bins.share)[shown]
     head_loss, factor = loss / bins.specific_weight, bins.friction_factor_from(loss)
     columns = (column.tolist() for column in (bins.flow, bins.reynolds, head_loss, factor))
     return [

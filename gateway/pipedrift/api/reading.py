@@ -36,7 +36,7 @@ def read_data(
     site = subject.site
     readings, account = read_files(
         data,
-        _overridden(subject.segment.columns, columns),
+        _overridden(subject.segment.columns, columns).for_instruments(subject.segment.instruments),
         site_zone=site.timezone if "timezone" in site.model_fields_set else None,
         need_zone=need_zone,
         progress=feedback.progress,

@@ -63,7 +63,8 @@ def choose_subject(config: Path | None, segment_id: str | None, pipe: Mapping[st
 
 
 def _described_site(segment_id: str | None, pipe: Mapping[str, Any]) -> Site:
-    if not {"length", "diameter"} <= pipe.keys() or len(_BASELINES & pipe.keys()) != 1:
+    is_plain = {"length", "diameter"} <= pipe.keys() and len(_BASELINES & pipe.keys()) == 1
+    if not is_plain and "section" not in pipe:
         raise UserError(
             *("without a site file, give ", Setting("length"), ", ", Setting("diameter")),
             *(", and either ", Setting("material"), " or ", Setting("baseline_roughness")),

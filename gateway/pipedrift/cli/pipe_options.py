@@ -30,7 +30,15 @@ class PipeOptions:
     ] = None
     material: Annotated[str | None, option("NAME", "For the baseline: cast-iron.")] = None
     baseline_roughness: Annotated[str | None, option("LENGTH", "Instead of a material.")] = None
-    rise: Annotated[str | None, option("LENGTH", "Downstream tap above upstream.")] = None
+    rise: Annotated[str | None, option("LENGTH", "The far end above the first tap.")] = None
+    outlet: Annotated[str | None, option("free|tank", "If there is one transducer.")] = None
+    tank_depth: Annotated[str | None, option("LENGTH", "What a level of 100 % means.")] = None
+    inlet_height: Annotated[str | None, option("LENGTH", "Above the tank's floor.")] = None
+    pump_flow: Annotated[str | None, option("FLOW", 'While it runs: "21 L/s".')] = None
+    wet_well_area: Annotated[str | None, option("AREA", 'With no meter: "4 m2".')] = None
+    pump_control: Annotated[
+        str | None, option("KIND", "fixed-speed, variable-speed or pressure-setpoint.")
+    ] = None
     temperature: Annotated[str | None, option("DEGREES", "If the files have none.")] = None
     price_per_kwh: Annotated[float | None, option("PRICE", "To price the excess.")] = None
     currency: Annotated[str | None, option("NAME", "Of that price: EUR.")] = None

@@ -12,9 +12,9 @@ from pipedrift.files.header.names import EXTRAS
 from pipedrift.files.parse.numbers import MarkHints
 from pipedrift.files.tables import Table
 from pipedrift.files.times import read_times
-from pipedrift.files.values import bad_quality, read_values
+from pipedrift.files.values import bad_quality, is_in_per_cent, read_values
 from pipedrift.readings import Floats
-from pipedrift.site.columns import Columns
+from pipedrift.site.columns import IN_PER_CENT, Columns
 
 # A field test's last row is a row of totals if it is this close to the sum of the rows above it,
 # in this many columns, and the test has this many rows. Chosen to allow for a total that was
@@ -69,7 +69,8 @@ class BlockReader:
             if len(gaps) == kept.sum():
                 self.notes.append(("not used", f"{column.heading}, which holds no numbers"))
                 continue
-            found[role] = si[kept]
+            is_fraction = is_in_per_cent(role, column, self.columns.unit_of(role))
+            found[IN_PER_CENT[role] if is_fraction else role] = si[kept]
             text = f"{column.heading} in {' and '.join(units)}"
             if len(gaps):
                 text += f", {len(gaps):,} missing, such as {column.cells.quote(gaps[0])}"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipedrift.readings import Floats, Readings
+from pipedrift.site.columns import IN_PER_CENT
 
 _CHUNK_ROWS = 10_000  # written at a time. Chosen to keep each piece of text near a megabyte.
 # A number beyond 10 to this power, either way, is written with an exponent. Chosen so that no
@@ -29,17 +30,26 @@ FIELDS = {
     "head_loss": CleanColumn("head_loss", "m"),
     "flow": CleanColumn("flow", "L/s", 3),
     "temperature": CleanColumn("temperature", "degC"),
+    "tank_level": CleanColumn("tank_level", "m"),
+    "tank_fraction": CleanColumn("tank_fraction", "%", 2),
+    "wet_well_level": CleanColumn("wet_well_level", "m"),
+    "pump_run_time": CleanColumn("pump_run_time", "s"),
+    "pump_run_fraction": CleanColumn("pump_run_fraction", "%", 2),
     "averaged_over": CleanColumn("duration", "s"),
     "pipedrift_flags": CleanColumn("flags", ""),
     "timing_error": CleanColumn("timing_error", "kPa", -3),
     "flow_imbalance": CleanColumn("flow_imbalance", "L/s", 3),
 }
+_HEADINGS = {fraction: role for role, fraction in IN_PER_CENT.items()}
 
 
 def clean_csv(readings: Readings) -> Iterator[str]:
     """Yield the header, then the rows in pieces."""
     present = {role: f for role, f in FIELDS.items() if getattr(readings, f.name) is not None}
-    names = [f"{role} ({field.unit})" if field.unit else role for role, field in present.items()]
+    names = [
+        f"{_HEADINGS.get(role, role)} ({field.unit})" if field.unit else role
+        for role, field in present.items()
+    ]
     yield ",".join(names if readings.time is None else ["time", *names]) + "\n"
     for start in range(0, len(readings), _CHUNK_ROWS):
         part = readings[start : start + _CHUNK_ROWS]

@@ -1,5 +1,6 @@
 """Blocks from any number of files, made into one set of readings."""
 
+from collections.abc import Collection
 from itertools import combinations
 
 import numpy as np
@@ -9,6 +10,7 @@ from pipedrift.files.blocks import Block
 from pipedrift.files.header.names import EXTRAS
 from pipedrift.files.repeats import SAME_VALUE_FRACTION, Values, in_time_order, stack
 from pipedrift.readings import Floats
+from pipedrift.site.columns import FLOW_STAND_INS
 from pipedrift.timeseries.align import align, loss_among
 from pipedrift.timeseries.channel import Channel
 from pipedrift.timeseries.on_change import is_on_change, restore
@@ -38,20 +40,35 @@ def merge(blocks: list[Block], account: list[str]) -> tuple[Floats | None, Value
             )
         return None, stack(blocks)
     _resolve_conflicts(blocks, account)
-    if all(block.is_export or (_is_complete(block) and _shares_rows(block)) for block in blocks):
+    sought = loss_among({role for block in blocks for role in block.values})
+    if all(block.is_export or _is_whole(block, sought) for block in blocks):
         return in_time_order(blocks, account)
     roles = dict.fromkeys(role for block in blocks for role in block.values if role not in EXTRAS)
     channels = {role: _channel(role, blocks, account) for role in roles}
     return _align_files({role: own for role, own in channels.items() if len(own)}, account)
 
 
+def _is_whole(block: Block, loss: tuple[str, ...]) -> bool:
+    """Tell whether a block needs nothing from the others, which together give this loss."""
+    lacks_a_tap = len(loss_among(block.values)) < len(loss) and loss[0] in block.values
+    return _is_complete(block) and not lacks_a_tap and _shares_rows(block)
+
+
 def _is_complete(block: Block) -> bool:
-    return "flow" in block.values and bool(loss_among(block.values))
+    return bool(_flow_among(block.values) and loss_among(block.values))
+
+
+def _flow_among(roles: Collection[str]) -> str | None:
+    """Return the role that gives the flow as a rate, or that stands in for a meter."""
+    stand_ins = () if "flow_total" in roles else FLOW_STAND_INS
+    return next((role for role in ("flow", *stand_ins) if role in roles), None)
 
 
 def _shares_rows(block: Block) -> bool:
     """Tell whether flow and the loss stand in the same rows. Dashboards give each its own."""
-    known = [np.isfinite(block.values[role]) for role in ("flow", *loss_among(block.values))]
+    needed = (_flow_among(block.values), *loss_among(block.values))
+    needed += ("tank_level", "tank_fraction")
+    known = [np.isfinite(values) for role, values in block.values.items() if role in needed]
     together = np.all(known, axis=0).sum()
     assert block.time is not None
     if together < _MIN_SHARED_ROWS_FRACTION * max(map(np.sum, known)) and any(
@@ -77,10 +94,13 @@ def _align_files(channels: dict[str, Channel], account: list[str]) -> tuple[Floa
     """Align the channels, and keep the times at which flow and the loss are all known."""
     loss = {role: channels[role] for role in loss_among(channels)}
     total = channels.pop("flow_total", None)
+    has_meter = total is not None or "flow" in channels
     if total is not None and "flow" in channels:
         account.append("The running total is not used, because there is a flow rate.")
     elif total is not None:
         channels["flow"] = _flow_from_total(total, loss, account)
+    elif "flow" not in channels and (stand_in := _flow_among(channels)):
+        channels["flow"] = channels[stand_in]  # It sets the times as a meter would.
     if total is None and any(is_on_change(channels[role].time) for role in ("flow", *loss)):
         channels, held = restore(channels)
         how = "is held until the next" if held else "is joined to the next by a straight line"
@@ -104,6 +124,8 @@ def _align_files(channels: dict[str, Channel], account: list[str]) -> tuple[Floa
             f"Left out {np.sum(~complete):,} of {len(complete):,} times: one quantity has a gap."
         )
     values = dict(aligned.values)
+    if not has_meter:
+        del values["flow"]
     if aligned.duration is not None:
         values["averaged_over"] = aligned.duration
     if aligned.flags.any():

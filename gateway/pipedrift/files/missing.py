@@ -7,8 +7,7 @@ from pipedrift.files.blocks import Block
 from pipedrift.files.contents import Contents
 from pipedrift.files.header.headings import list_names
 from pipedrift.files.header.roles import Roles
-from pipedrift.site.columns import LOSSES, NO_COLUMN, QUANTITIES, Columns
-from pipedrift.timeseries.align import loss_among
+from pipedrift.site.columns import IN_PER_CENT, LOSSES, NO_COLUMN, QUANTITIES, Columns, Instruments
 
 # How many of a sheet's names a message lists. Chosen to keep it to a few lines.
 _MAX_NAMES_LISTED = 30
@@ -20,7 +19,10 @@ def names_not_found(contents: list[Contents], columns: Columns) -> Iterator[str]
     found = {role for sheet in contents for block in sheet.blocks for role in block.values}
     names = [heading for sheet in contents for heading in sheet.names]
     for role in QUANTITIES:
-        if (name := getattr(columns, role)) in (None, NO_COLUMN) or role in found:
+        if (name := getattr(columns, role)) in (None, NO_COLUMN) or {
+            role,
+            IN_PER_CENT.get(role),
+        } & found:
             continue
         longer = [
             h for h in names if name.casefold() in h.text.casefold() and not h.is_called(name)
@@ -54,9 +56,12 @@ def require_quantities(contents: list[Contents], columns: Columns) -> None:
     """Refuse files that lack the flow or the loss, or of which one has no readings at all."""
     blocks = [block for sheet in contents for block in sheet.blocks]
     found = {role for block in blocks for role in block.values}
-    missing = [] if found & {"flow", "flow_total"} else ["flow"]
-    if not loss_among(found):
-        missing += [role for role in LOSSES[0] if role not in found]
+    missing = _missing(found, columns.instruments)
+    if "tank_fraction" in found and not columns.instruments.has_tank_depth:
+        raise UserError(
+            "the tank's level is in per cent: give the depth that 100 % means, like ",
+            Setting("tank_depth", "6 m"),
+        )
     empty = [sheet for sheet in contents if not sheet.blocks]
     if not missing and not empty:
         return
@@ -77,10 +82,39 @@ def require_quantities(contents: list[Contents], columns: Columns) -> None:
     parts = ["\n".join(lines), "\nSay which column is which, like ", *example]
     if set(LOSSES[0]) <= set(missing):
         parts.append("\nA pressure_drop or a head_loss can stand in for the two pressures")
-    if not blocks:
+    if blocks:
+        parts += _other_instruments(missing, found)
+    else:
         parts.append("\nIf each row holds one tag's value, give ")
         parts += [Setting("columns.tag", "NAME"), " ", Setting("columns.value", "NAME")]
     raise UserError(*parts)
+
+
+def _missing(found: set[str], instruments: Instruments) -> list[str]:
+    has_run_time = bool(found & {"pump_run_time", "pump_run_fraction"})
+    has_flow = found & {"flow", "flow_total"} or (has_run_time and instruments.has_pump_flow)
+    needed = [] if has_flow else ["wet_well_level" if instruments.has_wet_well else "flow"]
+    if not any(found.issuperset(way) for way in LOSSES):
+        far_ends = {None: ["downstream_pressure"], "tank": ["tank_level"], "free": []}
+        needed += ["upstream_pressure", *far_ends[instruments.outlet]]
+    has_level = found | ({"tank_level"} if "tank_fraction" in found else set())
+    return [role for role in needed if role not in has_level]
+
+
+def _other_instruments(missing: list[str], found: set[str]) -> Iterator[str | Setting]:
+    """Yield the parts of a message that offers what can stand in for a transducer or a meter."""
+    if "downstream_pressure" in missing:
+        yield "\nWith one transducer, say where the main ends: "
+        yield from (Setting("outlet", "free"), " for an open outfall, or ")
+        yield from (Setting("outlet", "tank"), " with a column of the tank's level. Then ")
+        yield from (Setting("rise"), " is the height of the outfall or of the tank's floor")
+    if "flow" in missing and found & {"pump_run_time", "pump_run_fraction"}:
+        yield "\nWith no meter, the run time needs the pump's flow while it runs, like "
+        yield Setting("pump_flow", "21 L/s")
+    elif "flow" in missing:
+        yield "\nWith no meter, give a column of the wet well's level and "
+        yield from (Setting("wet_well_area", "4 m2"), ", or one of the pump's run time and ")
+        yield Setting("pump_flow", "21 L/s")
 
 
 def require_zones(blocks: list[Block], need_zone: bool) -> None:

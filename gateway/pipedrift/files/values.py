@@ -11,7 +11,7 @@ from pipedrift.files.parse.cells import printable
 from pipedrift.files.parse.numbers import MarkHints, parse_numbers
 from pipedrift.files.tables import Column
 from pipedrift.readings import Floats
-from pipedrift.site.columns import LOSSES, NO_COLUMN
+from pipedrift.site.columns import IN_PER_CENT, LOSSES, NO_COLUMN
 from pipedrift.units import (
     ATMOSPHERE_PA,
     Conversion,
@@ -31,12 +31,13 @@ class _Units:
 
     def __init__(self, role: str, column: Column, given: str | None) -> None:
         self._role, self._column, self._given = role, column, given
+        is_fraction = is_in_per_cent(role, column, given)
+        self.kind: Kind | None = "fraction" if is_fraction else KINDS[role]
         self._is_tap = role in LOSSES[0]
         self.used: dict[str, None] = {}
 
     def __call__(self, after_number: str) -> Conversion | None:
-        kind = KINDS[self._role]
-        if kind is None:
+        if (kind := self.kind) is None:
             return Conversion(1.0)
         if after_number and not is_unit(after_number, kind):
             return None
@@ -74,6 +75,15 @@ class _Units:
         return stated
 
 
+def is_in_per_cent(role: str, column: Column, given_unit: str | None) -> bool:
+    """Tell whether a level or a run time is in per cent, and not in a length or a duration."""
+    if role not in IN_PER_CENT:
+        return False
+    if unit := column.heading.unit or given_unit:
+        return is_unit(unit, "fraction")
+    return any("%" in group.shape for group in column.cells.groups())
+
+
 def read_values(
     role: str, column: Column, given_unit: str | None, hints: MarkHints
 ) -> tuple[Floats, list[str]]:
@@ -83,7 +93,7 @@ def read_values(
     if len(garbled := column.cells.garbled(si)):
         raise UserError(
             f"{column.cells.label}: {len(garbled):,} cells are not numbers in a unit of"
-            f" {KINDS[role]}, such as {column.cells.quote(garbled[0])}."
+            f" {units.kind}, such as {column.cells.quote(garbled[0])}."
             " Mend them, or choose another column with ",
             Setting(f"columns.{role}", "NAME"),
         )

@@ -9,7 +9,15 @@ from pipedrift.site.model import Site
 from pipedrift.site.segment import Segment
 
 # Editing these must not read years of raw readings again. Any other key is assumed to matter.
-_NOT_IN_SUMMARIES = {"name", "alerts", "cleaning_price", "replacement_price", "columns"}
+_NOT_IN_SUMMARIES = {
+    "name",
+    "alerts",
+    "cleaning_price",
+    "replacement_price",
+    "columns",
+    "pump_control",
+    "pump_curve",
+}
 
 
 def summary_fingerprint(segment: Segment) -> str:

@@ -26,7 +26,13 @@ _DAILY_FIELDS = (
     *("roughness_mm", "offset_kpa", "excess_friction_pct"),
     *("excess_cost_per_year", "accumulated_cost"),
 )
-_LATEST_FIELDS = (*_DAILY_FIELDS, "growth_mm_per_year", "excess_kwh_per_year", "lost_capacity_pct")
+_LATEST_FIELDS = (
+    *_DAILY_FIELDS,
+    "growth_mm_per_year",
+    "excess_kwh_per_year",
+    "lost_capacity_pct",
+    "saving_per_year",
+)
 _EPOCH = dt.date(1970, 1, 1)
 _MAX_BATCH_LINES = 5000  # the size of batch that InfluxDB's manual recommends
 # Values are rounded to this many digits, so that a change too small to matter writes no revision.

@@ -6,7 +6,7 @@ from statistics import median
 from pydantic import BaseModel
 
 from pipedrift.analysis.estimates import Estimate
-from pipedrift.analysis.figures import Status
+from pipedrift.analysis.figures import SavingBasis, Status
 from pipedrift.analysis.long_mains.chain import LongMain
 from pipedrift.site.segment import Segment
 from pipedrift.text.assessment import Assessment
@@ -33,6 +33,9 @@ class FleetRow(BaseModel):
     excess_friction_pct: Estimate | None = None
     excess_kwh_per_year: Estimate | None = None
     excess_cost_per_year: Estimate | None = None
+    saving_per_year: Estimate | None = None
+    saving_basis: SavingBasis | None = None
+    recommendation: str = ""
     lost_capacity_pct: Estimate | None = None
     days_until_trend: int | None = None
     trend: list[float | None] = []  # roughness in mm, evenly spaced in time; None is a gap

@@ -123,7 +123,10 @@ def _pipe(site: Site, node: Node) -> Json | None:
         length=segment.length,
         diameter=segment.diameter,
         rise=segment.rise,
-        minor_loss=segment.minor_loss,
+        minor_loss=max(segment.total_minor_loss + segment.velocity_head_gain, 0.0),
+        # Firmware that lacks these two would refuse them, so they are sent only where they apply.
+        free_outfall=segment.outlet == "free" or None,
+        inlet_height=segment.inlet_height,
         temperature=segment.temperature,
     )
 

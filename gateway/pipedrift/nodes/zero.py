@@ -129,6 +129,11 @@ def _sources(segment: Segment) -> Sources:
 def _corrected_sensor(site: Site, segment: Segment) -> tuple[Tap, Transducer]:
     """Return the sensor to correct: the downstream one, so a long main is zeroed from upstream."""
     tap = _sources(segment).downstream
+    if segment.outlet:
+        raise UserError(
+            f'segment "{segment.id}" has one transducer, so there is no other to zero it against. '
+            'Vent it to the air, put what it then reads in its "zero", and log it as re-zeroed'
+        )
     node = find_node(site, tap.node)
     if node.dp and segment.node:
         return Tap(node.id, "dp"), node.dp

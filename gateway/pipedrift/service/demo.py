@@ -56,8 +56,8 @@ def _site_tables(tour: list[Exhibit], port: int) -> dict[str, Any]:
     nodes: dict[str, dict[str, Any]] = {}
     for segment in build_site({"segment": segments}).segments:
         assert segment.sources
-        upstream, downstream, meter = segment.sources
-        for tap in (upstream, downstream):
+        meter = segment.sources.flow
+        for tap in segment.sources.channels:
             nodes.setdefault(tap.node, {"id": tap.node, "interval": "10 s"})
             nodes[tap.node][tap.channel] = {"high": "10 bar"}
         nodes[meter] |= {"meter": {"pulse": "1 L", "kind": "fast"}, "thermometer": True}

@@ -5,7 +5,7 @@ import numpy as np
 from pipedrift.readings import Floats
 from pipedrift.simulation.history import SimulatedMain
 from pipedrift.simulation.node import Step
-from pipedrift.site.sources import Sources
+from pipedrift.site.sources import OUTFALL, Sources
 
 
 def node_scripts(
@@ -22,7 +22,8 @@ def node_scripts(
             (sources.flow, "flow", readings.flow),
             (sources.flow, "temperature", readings.temperature),
         ):
-            signals.setdefault(node, {})[name] = values
+            if name != OUTFALL:
+                signals.setdefault(node, {})[name] = values
     return {node: _steps(channels, step) for node, channels in signals.items()}
 
 

@@ -13,6 +13,9 @@ DEFAULT_DIFFERENTIAL_ACCURACY_PA = 2.5e3  # a quarter of that, as such a sensor 
 _DEFAULT_FLOW_ACCURACY_FRACTION = 0.02  # a class 2 water meter in its upper range of flow
 _DEFAULT_DIAMETER_ACCURACY_FRACTION = 0.01  # a bore from the maker's tables, not the nominal size
 _DEFAULT_LENGTH_ACCURACY_FRACTION = 0.01  # a length from drawings or a map
+_DEFAULT_LEVEL_ACCURACY_M = 0.1  # a level sensor's zero and span, and the datum of the tank's floor
+_DEFAULT_PUMP_FLOW_ACCURACY_FRACTION = 0.05  # a draw-down test, or a clamp-on meter
+_DEFAULT_WET_WELL_ACCURACY_FRACTION = 0.05  # an area from drawings, less the pumps and the benching
 DEFAULT_RISE_ACCURACY_FRACTION = 0.002  # of the length, since near taps are easier to level
 MAX_DEFAULT_RISE_ACCURACY_M = 0.5  # the cap on that for a long segment
 
@@ -35,6 +38,9 @@ class Accuracy(Section):
     diameter: _RelativeAccuracy = _DEFAULT_DIAMETER_ACCURACY_FRACTION
     length: _RelativeAccuracy = _DEFAULT_LENGTH_ACCURACY_FRACTION
     rise: Annotated[Length, Field(ge=0)] | None = None
+    tank_level: Annotated[Length, Field(ge=0)] = _DEFAULT_LEVEL_ACCURACY_M
+    pump_flow: _RelativeAccuracy = _DEFAULT_PUMP_FLOW_ACCURACY_FRACTION
+    wet_well_area: _RelativeAccuracy = _DEFAULT_WET_WELL_ACCURACY_FRACTION
 
     @property
     def flow_drift_per_year(self) -> float:

@@ -3,13 +3,13 @@
 import codecs
 import re
 from datetime import UTC, timedelta, timezone, tzinfo
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BeforeValidator, field_validator
+from pydantic import AfterValidator, BeforeValidator, PrivateAttr, field_validator
 
 from pipedrift.site.fields import Section, suggest
-from pipedrift.units import Kind, conversion
+from pipedrift.units import Kind, conversion, is_unit
 
 DateOrder = Literal["day-first", "month-first", "year-first"]
 DecimalMark = Literal["point", "comma"]
@@ -23,7 +23,14 @@ QUANTITIES: dict[str, Kind] = {
     "flow": "flow",
     "flow_total": "volume",
     "temperature": "temperature",
+    "tank_level": "head",
+    "wet_well_level": "head",
+    "pump_run_time": "duration",
 }
+# These may be in per cent instead, and their values are then kept under another name.
+IN_PER_CENT = {"tank_level": "tank_fraction", "pump_run_time": "pump_run_fraction"}
+# What can give the flow where there is no meter.
+FLOW_STAND_INS = ("wet_well_level", "pump_run_time", "pump_run_fraction")
 # The ways in which a file can give the loss between the taps, the preferred one first.
 LOSSES = (("upstream_pressure", "downstream_pressure"), ("pressure_drop",), ("head_loss",))
 # What a column can be named as holding.
@@ -54,6 +61,15 @@ def _as_list(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
+class Instruments(NamedTuple):
+    """What a segment has in place of a downstream transducer or a meter."""
+
+    outlet: Literal["free", "tank"] | None = None
+    has_tank_depth: bool = False
+    has_wet_well: bool = False
+    has_pump_flow: bool = False
+
+
 class Columns(Section):
     """A column's name for each role, and settings that apply only where a file does not say."""
 
@@ -68,6 +84,9 @@ class Columns(Section):
     flow: str | None = None
     flow_total: str | None = None
     temperature: str | None = None
+    tank_level: str | None = None
+    wet_well_level: str | None = None
+    pump_run_time: str | None = None
     units: dict[str, str] = {}  # noqa: RUF012  (pydantic copies it)
     date_order: DateOrder | None = None
     decimal: DecimalMark | None = None
@@ -77,6 +96,18 @@ class Columns(Section):
     ] = ()
     encoding: str | None = None
     sheet: str | None = None
+
+    _instruments: Instruments = PrivateAttr(default=Instruments())
+
+    @property
+    def instruments(self) -> Instruments:
+        """Which columns are sought. A plant's export has many levels that are not the main's."""
+        return self._instruments
+
+    def for_instruments(self, instruments: Instruments) -> Self:
+        copy = self.model_copy()
+        copy._instruments = instruments
+        return copy
 
     def unit_of(self, role: str) -> str | None:
         """Return the unit given for a role. That of "pressure" serves all three pressures."""
@@ -90,7 +121,8 @@ class Columns(Section):
         for role, unit in units.items():
             if role not in kinds:
                 raise ValueError(f'unknown quantity "{role}": {suggest(role, kinds)}')
-            conversion(unit, kinds[role])
+            if not (role in IN_PER_CENT and is_unit(unit, "fraction")):
+                conversion(unit, kinds[role])
         return units
 
     @field_validator("encoding")

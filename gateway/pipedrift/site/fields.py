@@ -62,8 +62,8 @@ class Section(BaseModel):
         return table
 
 
-def _check_name(value: str) -> str:
-    if not wire.is_name(value):
+def check_name(value: object) -> str:
+    if not isinstance(value, str) or not wire.is_name(value):
         raise ValueError("use 1 to 64 letters, digits, dashes and underscores")
     return value
 
@@ -82,11 +82,12 @@ def _parse_fraction(value: object) -> object:
     return parse_quantity(value, "fraction") if in_percent else value
 
 
-Name = Annotated[str, AfterValidator(_check_name)]
+Name = Annotated[str, AfterValidator(check_name)]
 SitePath = Annotated[Path, AfterValidator(_beside_site_file)]  # relative to the site file
 # The file gives each of these as text with a unit, such as "300 mm". The value is in SI, except
 # that temperatures are in °C.
 Length = Annotated[float, _quantity("length")]
+Area = Annotated[float, _quantity("area")]
 Pressure = Annotated[float, _quantity("pressure")]
 Flow = Annotated[float, _quantity("flow")]
 Volume = Annotated[float, _quantity("volume")]

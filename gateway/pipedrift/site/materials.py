@@ -3,7 +3,11 @@
 A name must match exactly, because a similar name may be a material of quite another roughness.
 """
 
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import AfterValidator
+
+from pipedrift.site.fields import suggest
 
 PipeKind = Literal["cast-iron", "steel", "cement-lined"]
 
@@ -30,3 +34,13 @@ MATERIALS = {
     "pvc": _PLASTIC,
     "steel": Material(0.046e-3, _EPANET, "steel"),
 }
+
+
+def _check_material(material: str) -> str:
+    if material not in MATERIALS:
+        lined = '. Lined ductile iron is "cement-lined"' if "ductile" in material.lower() else ""
+        raise ValueError(f"unknown material: {suggest(material, MATERIALS)}{lined}")
+    return material
+
+
+MaterialName = Annotated[str, AfterValidator(_check_material)]

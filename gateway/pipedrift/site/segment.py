@@ -1,11 +1,19 @@
-"""A ``[[segment]]``: the part of a main that lies between two pressure taps."""
+"""A ``[[segment]]``: the part of a main that lies between two taps, or a tap and its end."""
 
 from datetime import date
-from itertools import pairwise
 from math import hypot, sqrt
-from typing import Annotated, Self
+from operator import truediv
+from statistics import fmean
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import (
+    Field,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import PydanticKnownError
 
 from pipedrift.site.accuracy import (
     DEFAULT_DIFFERENTIAL_ACCURACY_PA,
@@ -15,18 +23,20 @@ from pipedrift.site.accuracy import (
     Accuracy,
 )
 from pipedrift.site.alert_thresholds import AlertThresholds
-from pipedrift.site.columns import Columns
+from pipedrift.site.columns import Columns, Instruments
 from pipedrift.site.fields import (
+    Area,
     Flow,
     Fraction,
     Length,
     Name,
     Section,
     Temperature,
-    suggest,
 )
-from pipedrift.site.materials import MATERIALS, PipeKind
-from pipedrift.site.sources import Sources, Tap, TapName
+from pipedrift.site.materials import MATERIALS, MaterialName, PipeKind
+from pipedrift.site.pump import PumpControl, PumpCurve
+from pipedrift.site.sections import PipeSection, equivalent_bore, is_nominal
+from pipedrift.site.sources import OUTFALL, FlowSource, Sources, Tap, TapName
 from pipedrift_core.colebrook import MAX_RELATIVE_ROUGHNESS
 
 # The specific weight of water, to the 0.2 % that an error in the rise needs.
@@ -43,12 +53,6 @@ _MIN_INSTALLED_YEAR = 1700
 _MAX_INSTALLED_YEAR = 2200
 
 
-class PumpPoint(Section):
-    flow: Annotated[Flow, Field(ge=0)]
-    head: Annotated[Length, Field(ge=0)]
-    efficiency: Annotated[Fraction, Field(gt=0, le=1)] | None = None
-
-
 class Segment(Section):
     """Quantities are in SI, with temperatures in °C. docs/assessment.md explains each key."""
 
@@ -57,12 +61,18 @@ class Segment(Section):
     node: Name | None = None  # one node with both taps and the meter, in place of the next three
     upstream: TapName | None = None
     downstream: TapName | None = None
-    flow: Name | None = None
-    length: Annotated[Length, Field(gt=0)]
-    diameter: Annotated[Length, Field(gt=0)]
-    rise: Length = 0.0  # the height of the downstream transducer above the upstream one
+    flow: FlowSource | None = None
+    sections: tuple[PipeSection, ...] = Field(default=(), alias="section")
+    # With sections, these two are their sum and their equivalent bore.
+    length: Annotated[Length, Field(gt=0)] = Field(default=None, validate_default=True)
+    diameter: Annotated[Length, Field(gt=0)] = Field(default=None, validate_default=True)
+    # The height above the upstream transducer of the downstream one, the outfall or a tank's floor.
+    rise: Length = 0.0
+    outlet: Literal["free", "tank"] | None = None  # in place of a downstream transducer
+    tank_depth: Annotated[Length, Field(gt=0)] | None = None  # what a level of 100 % means
+    inlet_height: Annotated[Length, Field(ge=0)] | None = None  # above the tank's floor
     baseline_roughness: Annotated[Length, Field(ge=0)] | None = None
-    material: str | None = None
+    material: MaterialName | None = None
     baseline_period: tuple[date, date] | None = None
     minor_loss: Annotated[float, Field(ge=0)] = 0.0  # the sum of the fittings' loss coefficients
     temperature: Annotated[Temperature, Field(ge=0, le=_MAX_TEMPERATURE_C)] = _DEFAULT_TEMPERATURE_C
@@ -72,7 +82,10 @@ class Segment(Section):
     gravity: bool = False
     stays_full: bool | None = None  # whether it stays full at rest; if None, the readings decide
     spot_readings: bool = False  # readings hours apart are instants, not averages
-    pump_curve: tuple[PumpPoint, ...] = ()
+    pump_flow: Annotated[Flow, Field(gt=0)] | None = None  # while it runs
+    wet_well_area: Annotated[Area, Field(gt=0)] | None = None
+    pump_control: PumpControl | None = None
+    pump_curve: PumpCurve = ()
     cleaning_price: Annotated[float, Field(gt=0)] | None = None
     replacement_price: Annotated[float, Field(gt=0)] | None = None
     # The next four are for Nguyen's ageing model. The water groups are Kamerstein's five.
@@ -92,16 +105,69 @@ class Segment(Section):
     @property
     def sources(self) -> Sources | None:
         """Where live readings come from, or None for a segment that has only files."""
+        is_free = self.outlet == "free"
         if self.node is not None:
-            return Sources(Tap(self.node, "p1"), Tap(self.node, "p2"), self.node)
-        if self.upstream and self.downstream and self.flow:
-            return Sources(self.upstream, self.downstream, self.flow)
+            p1, p2 = Tap(self.node, "p1"), Tap(self.node, "p2")
+            level = p2 if is_free and self.wet_well_area else None
+            return Sources(p1, Tap(self.node, OUTFALL) if is_free else p2, self.node, level)
+        if self.upstream and self.flow:
+            downstream = self.downstream or Tap(self.upstream.node, OUTFALL)
+            if isinstance(self.flow, Tap):
+                return Sources(self.upstream, downstream, self.flow.node, self.flow)
+            return Sources(self.upstream, downstream, self.flow)
         return None
 
     @property
+    def instruments(self) -> Instruments:
+        given = (self.tank_depth, self.wet_well_area, self.pump_flow)
+        return Instruments(self.outlet, *map(bool, given))
+
+    @property
     def baseline(self) -> float | None:
-        """The clean roughness in m, or None if it is to be measured over ``baseline_period``."""
+        """The clean roughness in m, or None if it is to be measured over ``baseline_period``.
+
+        That of sections is their mean by length.
+        """
+        if self.sections and not self.baseline_period:
+            lengths = [section.length for section in self.sections]
+            return fmean(self.section_baselines, lengths)
+        return self._own_baseline
+
+    @property
+    def section_baselines(self) -> list[float]:
+        """Each section's clean roughness in m. It is 0 if only a baseline period gives one."""
+        shared = self._own_baseline or 0.0
+        return [shared if s.baseline is None else s.baseline for s in self.sections]
+
+    @property
+    def _own_baseline(self) -> float | None:
         return MATERIALS[self.material].roughness if self.material else self.baseline_roughness
+
+    @property
+    def total_minor_loss(self) -> float:
+        """The sum of all the fittings' loss coefficients, at the velocity in ``diameter``."""
+        own = (s.minor_loss * (self.diameter / s.diameter) ** 4 for s in self.sections)
+        return self.minor_loss + sum(own)
+
+    @property
+    def velocity_head_gain(self) -> float:
+        """The velocity head at the far end less that at the near end, in those of ``diameter``."""
+        if not self.sections:
+            return 0.0
+        near, far = (self.diameter / self.sections[end].diameter for end in (0, -1))
+        return far**4 - near**4
+
+    @property
+    def is_open_to_the_air(self) -> bool:
+        """Whether air can get in at the far end, so that the main may drain at rest."""
+        return self.outlet == "free" or bool(self.inlet_height)
+
+    @property
+    def has_nominal_bore(self) -> bool:
+        """Whether the excess rests on a nominal size, with no accuracy stated for it."""
+        if self.baseline_period or "diameter" in self.accuracy.model_fields_set:
+            return False
+        return any(is_nominal(part.diameter) for part in self.sections or (self,))
 
     @property
     def ageing_kind(self) -> PipeKind | None:
@@ -121,21 +187,31 @@ class Segment(Section):
             return self.accuracy.pressure
         return DEFAULT_DIFFERENTIAL_ACCURACY_PA if differential else DEFAULT_GAUGE_ACCURACY_PA
 
+    def transducers(self, differential: bool) -> int:
+        """Return how many pressure transducers give the drop."""
+        return 1 if differential or self.outlet else 2
+
     def offset_accuracy(self, differential: bool, is_head_loss: bool = False) -> float:
         """Return the 95 % limit in Pa on the offset, from the transducers and the rise together."""
-        transducers = sqrt(1 if differential else 2) * self.pressure_accuracy(differential)
+        transducers = sqrt(self.transducers(differential)) * self.pressure_accuracy(differential)
         has_rise = not (differential and is_head_loss)
         return hypot(transducers, has_rise * PA_PER_METRE * self.rise_accuracy)
 
-    @field_validator("material")
+    @field_validator("length", "diameter", mode="wrap")
     @classmethod
-    def _check_material(cls, material: str | None) -> str | None:
-        if material is not None and material not in MATERIALS:
-            lined = (
-                '. Lined ductile iron is "cement-lined"' if "ductile" in material.lower() else ""
-            )
-            raise ValueError(f"unknown material: {suggest(material, MATERIALS)}{lined}")
-        return material
+    def _take_from_sections(
+        cls, given: object, validate: ValidatorFunctionWrapHandler, info: ValidationInfo
+    ) -> object:
+        if "sections" not in info.data:  # They have a mistake of their own, which is reported.
+            return 1.0
+        if not (sections := info.data["sections"]):
+            if given is None:
+                raise PydanticKnownError("missing")
+            return validate(given)
+        if given is not None:
+            raise ValueError("leave it out, since each [[segment.section]] gives its own")
+        is_length = info.field_name == "length"
+        return sum(s.length for s in sections) if is_length else equivalent_bore(sections)
 
     @field_validator("baseline_period", mode="before")
     @classmethod
@@ -144,27 +220,21 @@ class Segment(Section):
             raise ValueError("write the first and last day, like [2026-01-01, 2026-01-31]")
         return period
 
-    @field_validator("pump_curve")
-    @classmethod
-    def _check_pump_curve(cls, curve: tuple[PumpPoint, ...]) -> tuple[PumpPoint, ...]:
-        falls = all(a.flow < b.flow and a.head > b.head for a, b in pairwise(curve))
-        if len(curve) == 1 or not falls:
-            raise ValueError("give two or more points, with flow rising and head falling")
-        if len({point.efficiency is None for point in curve}) > 1:
-            raise ValueError('give "efficiency" at every point or at none')
-        return curve
-
     @model_validator(mode="after")
     def _check_baseline(self) -> Self:
         baselines = (self.baseline_roughness, self.material, self.baseline_period)
-        if sum(baseline is not None for baseline in baselines) != 1:
+        all_have_one = self.sections and all(s.baseline is not None for s in self.sections)
+        count = sum(baseline is not None for baseline in baselines)
+        if count > 1 or not (count or all_have_one):
             raise ValueError(
                 'give exactly one baseline: baseline_roughness = "0.26 mm", '
                 'material = "cast-iron" or baseline_period = [2026-01-01, 2026-01-31]'
             )
         if self.baseline_period and self.baseline_period[0] > self.baseline_period[1]:
             raise ValueError('"baseline_period" ends before it starts: swap the dates')
-        if (self.baseline or 0.0) > MAX_RELATIVE_ROUGHNESS * self.diameter:
+        bores = [section.diameter for section in self.sections] or [self.diameter]
+        roughnesses = self.section_baselines or [self.baseline or 0.0]
+        if max(map(truediv, roughnesses, bores)) > MAX_RELATIVE_ROUGHNESS:
             raise ValueError(
                 'the baseline is over 5 % of the bore: check the units of "baseline_roughness" '
                 'and "diameter"'
@@ -178,15 +248,36 @@ class Segment(Section):
                 'a gravity main has no "pump_curve" or "excess_cost_per_year": '
                 'alert on lost_capacity = "10 %"'
             )
+        if self.gravity and self.pump_control:
+            raise ValueError('a gravity main has no "pump_control": remove one of the two')
         if self.alerts.lost_capacity and not self.gravity:
             raise ValueError('"lost_capacity" is for a gravity main: add gravity = true')
         return self
 
     @model_validator(mode="after")
+    def _check_outlet(self) -> Self:
+        for key in ("tank_depth", "inlet_height"):
+            if getattr(self, key) is not None and self.outlet != "tank":
+                raise ValueError(f'"{key}" is for a main that ends in a tank: add outlet = "tank"')
+        return self
+
+    @model_validator(mode="after")
     def _check_sources(self) -> Self:
-        named = [source is not None for source in (self.upstream, self.downstream, self.flow)]
-        if any(named) and (self.node is not None or not all(named)):
-            raise ValueError('give either "node", or all of "upstream", "downstream" and "flow"')
+        if self.outlet == "free" and self.downstream:
+            raise ValueError('a free outfall has no "downstream" tap: remove one of the two')
+        needed = {"upstream": self.upstream, "downstream": self.downstream, "flow": self.flow}
+        if self.outlet == "free":
+            del needed["downstream"]
+        if any(needed.values()) and (self.node is not None or not all(needed.values())):
+            *others, last = (f'"{key}"' for key in needed)
+            raise ValueError(f'give either "node", or all of {", ".join(others)} and {last}')
         if self.upstream is not None and self.upstream == self.downstream:
             raise ValueError('"upstream" and "downstream" name the same tap: change one')
+        if isinstance(self.flow, Tap) and not self.wet_well_area:
+            raise ValueError(
+                '"flow" names a channel, which is taken for a wet well\'s level: add '
+                '"wet_well_area", or name the node that has the meter'
+            )
+        if self.flow and self.flow in (self.upstream, self.downstream):
+            raise ValueError('"flow" names one of the taps: name the wet well\'s level sensor')
         return self

@@ -4,14 +4,18 @@ from typing import Annotated, NamedTuple
 
 from pydantic import BeforeValidator
 
+from pipedrift.site.fields import check_name
 from pipedrift_core import wire
+
+# The channel that stands for a free outfall, where the pressure is that of the air.
+OUTFALL = "outfall"
 
 
 class Tap(NamedTuple):
     """A pressure tap, named by the node and channel that read it."""
 
     node: str
-    channel: str  # "p1" or "p2"
+    channel: str  # "p1", "p2" or OUTFALL
 
     def __str__(self) -> str:
         return f"{self.node}.{self.channel}"
@@ -22,7 +26,14 @@ class Sources(NamedTuple):
 
     upstream: Tap
     downstream: Tap
-    flow: str  # the node with the meter
+    flow: str  # the node with the meter, or with the wet well's level sensor
+    wet_well_level: Tap | None = None  # in place of a meter
+
+    @property
+    def channels(self) -> list[Tap]:
+        """The analogue inputs that are read."""
+        taps = (self.upstream, self.downstream, self.wet_well_level)
+        return [tap for tap in taps if tap and tap.channel != OUTFALL]
 
     @property
     def nodes(self) -> frozenset[str]:
@@ -36,4 +47,11 @@ def _parse_tap(text: object) -> Tap:
     return Tap(node, channel)
 
 
+def _parse_flow_source(text: object) -> str | Tap:
+    if isinstance(text, str) and "." in text:
+        return _parse_tap(text)
+    return check_name(text)
+
+
 TapName = Annotated[Tap, BeforeValidator(_parse_tap)]
+FlowSource = Annotated[str | Tap, BeforeValidator(_parse_flow_source)]

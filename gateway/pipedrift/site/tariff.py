@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from pipedrift.site.fields import Section
+from pipedrift.site.fields import Percentage, Section
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
@@ -13,6 +13,7 @@ WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 _SLOT_MINUTES = 30  # prices change on the half hour, because a day is summarised by half hours
 # Chosen to catch a figure given in grams. Even power from coal emits only about 1 kg a kWh.
 _MAX_CO2_KG_PER_KWH = 2
+_MAX_DISCOUNT_RATE = 0.5  # chosen to catch a slipped decimal point
 
 
 class Period(Section):
@@ -40,6 +41,7 @@ class Tariff(Section):
     currency: str = ""
     price_per_kwh: Annotated[float, Field(ge=0)] | None = None
     co2_kg_per_kwh: Annotated[float, Field(ge=0, le=_MAX_CO2_KG_PER_KWH)] | None = None
+    discount_rate: Annotated[Percentage, Field(ge=0, le=_MAX_DISCOUNT_RATE)] = 0.0  # a year
     periods: tuple[Period, ...] = Field(default=(), alias="period")
 
     @model_validator(mode="after")

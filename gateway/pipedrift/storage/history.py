@@ -14,7 +14,7 @@ import numpy as np
 from pipedrift.readings import Floats, Readings
 from pipedrift.site.model import Site
 from pipedrift.site.segment import Segment
-from pipedrift.site.sources import Sources
+from pipedrift.site.sources import OUTFALL, Sources
 from pipedrift.storage.influx.client import Influx
 from pipedrift.storage.influx.prune import read_pruned
 from pipedrift.storage.journal import Journal, JournalChange
@@ -24,6 +24,7 @@ from pipedrift.storage.journal.unset_clocks import LAST_SUSPECT_DAY, misdated_da
 from pipedrift.timeseries.join import MARGIN_S, join
 from pipedrift.timeseries.records import NodeRecords
 from pipedrift.units import DAY_S
+from pipedrift_core import wire
 
 _COLUMNS = ("seq", "t", "dt", "p1", "p2", "dp", "q", "temp", "t_err", "flags")
 # How much of a node's history is read at once. Chosen: a month of one-minute records is 43,200
@@ -103,8 +104,8 @@ class History:
         return Changes(cursor, dict(days), late)
 
     def _live(self, segment: Segment, start: float, end: float) -> Readings:
-        if segment.node is not None:
-            return _of_one_node(self.node_records(segment.node, start, end))
+        if segment.node is not None and segment.sources:
+            return _of_one_node(self.node_records(segment.node, start, end), segment.sources)
         if segment.sources is not None:
             return self._joined(segment.sources, start, end)
         return Readings(time=np.empty(0), flow=np.empty(0))
@@ -112,9 +113,10 @@ class History:
     def _joined(self, sources: Sources, start: float, end: float) -> Readings:
         wide = np.floor(start / DAY_S) * DAY_S - MARGIN_S, np.ceil(end / DAY_S) * DAY_S + MARGIN_S
         records = {node: self.node_records(node, *wide) for node in sources.nodes}
-        up, down, meter = sources
+        up, down, meter, level = sources
         joined = join(
-            records[up.node], up.channel, records[down.node], down.channel, records[meter]
+            *(records[up.node], up.channel, records[down.node], down.channel),
+            *(records[meter], level.channel if level else None),
         )
         assert joined.time is not None
         return joined[(joined.time >= start) & (joined.time < end)]
@@ -164,16 +166,22 @@ def _bounds(start: float | None, end: float | None) -> tuple[float, float]:
     return -inf if start is None else float(start), inf if end is None else float(end)
 
 
-def _of_one_node(records: NodeRecords) -> Readings:
+def _of_one_node(records: NodeRecords, sources: Sources) -> Readings:
+    is_free, level = sources.downstream.channel == OUTFALL, sources.wet_well_level
+    flags = records.flags
+    if is_free:  # The second input is then unused, or it stands in for the meter.
+        failed = wire.FLOW_FAULT * (flags & wire.P2_FAULT != 0) * bool(level)
+        flags = flags & ~wire.P2_FAULT | failed
     return Readings(
         time=records.time,
         duration=records.duration,
         upstream=records.p1,
-        downstream=records.p2,
+        downstream=None if is_free else records.p2,
+        wet_well_level=records.level(level.channel) if level else None,
         pressure_drop=records.dp,
         flow=records.flow,
         temperature=records.temperature,
-        flags=records.flags,
+        flags=flags,
     )
 
 

@@ -44,6 +44,7 @@ class _Sentences(SegmentStatus):
     headline: str = ""  # a few words, with no figures
     tone: Tone = "unknown"
     next_step: str = ""
+    recommendation: str = ""  # whether to spend money, and on what, with no figures
     verdict: str = ""
     notes: list[str] = []
     findings: list[WordedFinding] = []

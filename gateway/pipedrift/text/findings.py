@@ -34,8 +34,8 @@ _FIND_THE_LEAK = (
 )
 _AVERAGES = "averages over a pump's starts and stops, which have too much loss for their mean flow"
 _NEED_THE_PUMPS_FLOW = (
-    "Roughness needs the pump's flow while it runs: export spot readings, or use shorter readings, "
-    "of under a third of one run."
+    "Roughness needs the pump's flow while it runs: give pump_flow, or add a column of the pump's "
+    "run time. Spot readings, or readings of under a third of one run, would also do."
 )
 _MISFIT = "The drop is {misfit_kpa:pressure} away from any friction curve"
 _BELOW_SMOOTH = "There is less loss than a smooth pipe can have"
@@ -191,6 +191,12 @@ _SENTENCES: dict[Diagnosis, tuple[str, str]] = {
         "The readings are hours apart, and look like " + _AVERAGES + ".",
         _NEED_THE_PUMPS_FLOW + " If they are instants, set spot_readings = true.",
     ),
+    Diagnosis.AVERAGED_AND_DRAINS: (
+        "The readings are averages over a pump's starts and stops, and at rest the main is short of "
+        "its static head. It drains between runs, so the averages take in its refilling.",
+        "Export spot readings, or readings of under a third of one run. If the main does stay full, "
+        "check the rise and set stays_full = true.",
+    ),
     Diagnosis.TOO_FEW_READINGS: (
         "Under a tenth of the readings with water flowing can be used, which is too few to trust. "
         "Most are set aside for one reason: {reason:set_aside}.",
@@ -243,6 +249,10 @@ _WITHOUT_USABLE_READINGS = {
     "missing": "Check that both pressures and the flow are recorded together.",
     "unsteady": "Friction needs a steady flow for the length of a reading: use shorter readings.",
     "averaged": _NEED_THE_PUMPS_FLOW,
+    "no_draw_down": (
+        "Log the level every minute, or at least four times in each run of the pump, and check "
+        "that it rises as the well fills."
+    ),
     "refilling": "The main drains between runs: run the pump for long enough to fill it.",
     "error_code": "Check the sensors, and the units of the readings and of the bore.",
 }

@@ -12,6 +12,7 @@ SET_ASIDE_LABELS = {
     "averaged": "an average over a pump's start or stop",
     "refilling": "the main was filling again",
     "clock": "the other logger has no reading for that time",
+    "no_draw_down": "no draw-down of the wet well can be timed",
     "reverse_flow": "the flow is reversed",
     "laminar": "laminar flow",
     "transitional": "transitional flow",
@@ -37,6 +38,12 @@ ADVICE: dict[ErrorSource, str] = {
     "compression": "turn the historian's compression off for the pressures",
     "wander": "keep the valves and offtakes between the taps as they are",
     "averaging": "export readings an hour apart or closer",
+    "outfall": "fit a transducer at the far end",
+    "tank_level": "calibrate the tank's level sensor",
+    "pump_flow": "measure the pump's flow while it runs, as it is today",
+    "surge": "export readings from the middle of the pump's runs, without its starts",
+    "wet_well_area": "survey the wet well's area between the start and stop levels",
+    "sections": "give the losses of the reducers between the sections",
     "scatter": "take more readings, at higher flows",
 }
 

@@ -25,7 +25,7 @@ from pipedrift.text.unit_systems import UNITS, UnitSystem, temperature
 
 _QUANTITIES = {"figure": "number", "pressure": "pressure", "percent": "percent"}
 _PHRASES: dict[str, Callable[[Any], str]] = {
-    "channel": lambda channel: channel.replace("_", " "),
+    "channel": lambda channel: channel.replace("_fraction", "_level").replace("_", " "),
     "set_aside": lambda reason: SET_ASIDE_LABELS[reason],
     "advice": lambda source: ADVICE[source].capitalize(),
     "material_source": lambda material: MATERIALS[material].source,

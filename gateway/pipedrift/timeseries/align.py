@@ -21,6 +21,8 @@ from pipedrift_core import wire
 # How much slower than a flow of means another channel must be to set the times. Chosen halfway
 # to a doubled step, so that nearly equal intervals do not take turns from one day to the next.
 _MIN_SLOWER_RATIO = 1.5
+# These move slowly enough to be interpolated into intervals that hold no sample of them.
+_SLOW_CHANNELS = {"temperature", "tank_level", "tank_fraction"}
 
 
 class Aligned(NamedTuple):
@@ -36,8 +38,9 @@ class Aligned(NamedTuple):
 
 
 def loss_among(names: Collection[str]) -> tuple[str, ...]:
-    """Return the names that give the loss between the taps, or none if they are not all there."""
-    return next((loss for loss in LOSSES if all(name in names for name in loss)), ())
+    """Return the names that give the loss, or none. One tap will do for a main with an outlet."""
+    ways = (*LOSSES, ("upstream_pressure",))
+    return next((loss for loss in ways if all(name in names for name in loss)), ())
 
 
 def align(channels: Mapping[str, Channel]) -> Aligned:
@@ -51,8 +54,8 @@ def align(channels: Mapping[str, Channel]) -> Aligned:
     base_name = choose_time_base(needed)
     base = channels[base_name]
     values = {name: resample(channel, base) for name, channel in channels.items()}
-    if "temperature" in channels and base.duration is not None:
-        values["temperature"] = _fill_slow(values["temperature"], channels["temperature"], base)
+    for name in _SLOW_CHANNELS & channels.keys() if base.duration is not None else ():
+        values[name] = _fill_slow(values[name], channels[name], base)
     on_base = {name: replace(base, value=values[name]) for name in needed}
     flags = wire.UNSTEADY * unsteady_times(needed, on_base).astype(np.int64)
     for channel in needed.values():
@@ -79,7 +82,7 @@ def choose_time_base(channels: Mapping[str, Channel]) -> str:
 
 
 def _fill_slow(means: Floats, channel: Channel, base: Channel) -> Floats:
-    """Interpolate samples to the intervals that hold too few. Water's temperature moves slowly."""
+    """Interpolate samples to the intervals that hold too few."""
     if channel.duration is not None:
         return means
     return np.where(np.isnan(means), interpolate(channel, base.time), means)

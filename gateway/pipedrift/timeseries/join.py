@@ -9,6 +9,7 @@ from dataclasses import fields
 import numpy as np
 
 from pipedrift.readings import Floats, Readings
+from pipedrift.site.sources import OUTFALL
 from pipedrift.timeseries.align import align
 from pipedrift.timeseries.channel import Channel
 from pipedrift.timeseries.clock_error import estimate_clock_error
@@ -32,10 +33,12 @@ def join(
     downstream: NodeRecords,
     downstream_channel: str,
     meter: NodeRecords,
+    level_channel: str | None = None,
 ) -> Readings:
     """Return the segment's readings in SI units, with NaN where a node has a gap.
 
-    Each channel is "p1" or "p2". Pass the same object for two roles that one node fills.
+    Each channel is "p1" or "p2", or downstream a free outfall. ``level_channel`` is that on which
+    ``meter`` reads a wet well instead. Pass the same object for two roles that one node fills.
     """
     days = []
     for start in np.unique(np.floor(meter.time / DAY_S)) * DAY_S:
@@ -44,6 +47,7 @@ def join(
             (around[id(upstream)], upstream_channel),
             (around[id(downstream)], downstream_channel),
             around[id(meter)],
+            level_channel,
         )
         assert readings.time is not None
         days.append(readings[(readings.time >= start) & (readings.time < start + DAY_S)])
@@ -58,21 +62,28 @@ def _around(node: NodeRecords, day_start: float) -> NodeRecords:
     return NodeRecords(**{field.name: getattr(node, field.name)[rows] for field in fields(node)})
 
 
-def _align_nodes(upstream: _Tap, downstream: _Tap, meter: NodeRecords) -> Readings:
+def _align_nodes(
+    upstream: _Tap, downstream: _Tap, meter: NodeRecords, level_channel: str | None
+) -> Readings:
     (up, up_channel), (down, down_channel) = upstream, downstream
     channels = {
         "flow": _flagged(meter, "flow", wire.FLOW_FAULT, wire.FLOW_FAULT),
         "upstream_pressure": _flagged(up, up_channel, _FAULT_OF[up_channel], wire.P1_FAULT),
-        "downstream_pressure": _flagged(down, down_channel, _FAULT_OF[down_channel], wire.P2_FAULT),
     }
+    if down_channel != OUTFALL:
+        fault = _FAULT_OF[down_channel]
+        channels["downstream_pressure"] = _flagged(down, down_channel, fault, wire.P2_FAULT)
+    if level_channel:
+        channels["level"] = Channel(meter.time, meter.level(level_channel), meter.duration)
     for role, node in {"meter": meter, "up": up, "down": down}.items():
         for column in ("flow", "temperature", "time_error"):
             channels[f"{role}.{column}"] = Channel(node.time, getattr(node, column), node.duration)
     aligned = align(channels)
     values = aligned.values
 
-    p_up, p_down = values["upstream_pressure"], values["downstream_pressure"]
-    on_other_clocks = [p for node, p in ((up, p_up), (down, -p_down)) if node is not meter]
+    p_up, p_down = values["upstream_pressure"], values.get("downstream_pressure", 0 * aligned.time)
+    taps = [(up, p_up), (down, -p_down)] if down_channel != OUTFALL else [(up, p_up)]
+    on_other_clocks = [p for node, p in taps if node is not meter]
     steady_drop = np.where(aligned.flags == 0, p_up - p_down, np.nan)
     stated_error_s = np.nan_to_num(values["meter.time_error"]) + np.nan_to_num(
         np.fmax(values["up.time_error"], values["down.time_error"])
@@ -86,7 +97,8 @@ def _align_nodes(upstream: _Tap, downstream: _Tap, meter: NodeRecords) -> Readin
         duration=aligned.duration,
         flow=values["flow"],
         upstream=p_up,
-        downstream=p_down,
+        downstream=values.get("downstream_pressure"),
+        wet_well_level=values.get("level"),
         temperature=_first_known(*(values[f"{r}.temperature"] for r in ("meter", "up", "down"))),
         flags=aligned.flags,
         timing_error=clock_error.drop_error,

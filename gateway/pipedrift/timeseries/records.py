@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 from pipedrift.readings import Floats
 
+# The specific weight of water at 10 °C. It is within 0.2 % from 0 to 22 °C.
+_PA_PER_METRE = 9804.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class NodeRecords:
@@ -24,3 +27,8 @@ class NodeRecords:
 
     def __len__(self) -> int:
         return len(self.time)
+
+    def level(self, channel: str) -> Floats:
+        """Return the metres of water above the transducer on "p1" or "p2"."""
+        pressure: Floats = getattr(self, channel)
+        return pressure / _PA_PER_METRE

@@ -40,6 +40,7 @@ class Bin(NamedTuple):
     drop: float  # Pa
     variance: float  # Pa², of the mean drop, from the scatter within bins
     pressure: float  # Pa at the upstream tap, or 0 where there is no gauge
+    share: float = 1.0  # of the time for which the pump ran at that flow, in averages
 
 
 class SoundReadings(NamedTuple):

@@ -96,8 +96,13 @@ class DayModel:
         return np.interp(time, _CYCLE_TIMES, (_cycle_terms() - self._middle) @ self._cycle)
 
 
-def fit_day(cells: Cells, segment: Segment, accuracy: float) -> DayModel | None:
-    """Fit a day's cells, or return None if they are too few. ``accuracy`` is a sensor's, in Pa."""
+def fit_day(
+    cells: Cells, segment: Segment, accuracy: float, of_averages: bool = False
+) -> DayModel | None:
+    """Fit a day's cells, or return None if they are too few. ``accuracy`` is a sensor's, in Pa.
+
+    The flows ``of_averages`` are made so that the loss goes exactly as ``FLOW_EXPONENT``.
+    """
     running = cells.running
     if running.sum() < _MIN_RUNNING_CELLS or len(running) < _MIN_CELLS:
         return None
@@ -106,7 +111,7 @@ def fit_day(cells: Cells, segment: Segment, accuracy: float) -> DayModel | None:
     flows = np.append(cells.flow, np.exp(load[running] @ np.log(cells.flow[running])))
     temperatures = np.append(cells.temperature, load @ cells.temperature)
     hydraulics = Hydraulics.of(segment, flows, temperatures)
-    working, drop = hydraulics[-1], cells.drop - hydraulics.minor_loss[:-1]
+    working, drop = hydraulics[-1], cells.drop - hydraulics.minor_loss[:-1] * (not of_averages)
     shape = (flows / flows[-1])[:-1] ** FLOW_EXPONENT
     weight = 1 / (_REST_NOISE_FRACTION**2 + shape**2)
     nuisance = _nuisance_terms(cells.time)
@@ -119,7 +124,7 @@ def fit_day(cells: Cells, segment: Segment, accuracy: float) -> DayModel | None:
         loss, noise = float(fit.coefficients[_LOSS]), fit.noise
         if round_number:
             amplitude = float(np.hypot(*fit.coefficients[_NUISANCE : _NUISANCE + 2]))
-        if round_number < _ROUNDS - 1:
+        if round_number < _ROUNDS - 1 and not of_averages:
             relative_roughness = working.relative_roughness(np.array(loss + working.minor_loss))
             within = float(np.clip(relative_roughness, 0.0, MAX_RELATIVE_ROUGHNESS))
             wall = hydraulics.friction_factor(within) * hydraulics.loss_per_friction_factor

@@ -38,6 +38,7 @@ class Duty(NamedTuple):
     reverse_load: float = 0.0  # the same integral for the flow that ran backwards
     # The variance of the load, from not knowing when between two readings the flow changed.
     load_variance: float = 0.0
+    volume: float = 0.0  # m³ that flowed forwards
 
 
 class Spans(NamedTuple):
@@ -109,6 +110,7 @@ def measure_duty(flow: Floats, temperature: Floats, spans: Spans, pump_flow: Flo
         continuing_flow,
         reverse_load,
         float(changes @ changes) / _SAMPLING_VARIANCE_DIVISOR * spans.are_instants,
+        float(flow[forward] @ spans.seconds[forward]),
     )
 
 

@@ -12,7 +12,15 @@ from pipedrift.analysis.robust import median
 from pipedrift.readings import Floats, Mask
 from pipedrift.units import HOUR_S
 
-CHANNELS = ("upstream", "downstream", "pressure_drop", "head_loss", "flow")
+CHANNELS = (
+    "upstream",
+    "downstream",
+    "pressure_drop",
+    "head_loss",
+    "flow",
+    "tank_level",
+    "tank_fraction",
+)
 
 # Fewer equal readings in a row are never suspected. Chosen because rounding alone repeats a few.
 _MIN_RUN_READINGS = 6

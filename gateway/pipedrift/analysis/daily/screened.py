@@ -1,11 +1,22 @@
 """One day's readings on their way through screening."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from pipedrift.analysis.daily.clocks import Lags
+from pipedrift.analysis.daily.flow_source import FlowSource
 from pipedrift.readings import Floats, Mask
+
+
+class Running(NamedTuple):
+    """The pump's flow on a day whose readings are averages over its starts and stops."""
+
+    flow: Floats  # m³/s while it runs
+    mean_flow: Floats  # m³/s, as read
+    is_stated: bool = False  # it is the segment's ``pump_flow``, and does not come from a run time
+    exceeded: float = 0.0  # the part by which the highest readings are above the stated flow
 
 
 @dataclass
@@ -23,6 +34,9 @@ class Screened:
     flow_known: Mask
     kept: Mask
     faulty: Mask  # set aside because a sensor has failed
+    flow_source: FlowSource = "meter"
+    # If this is set, each flow is the steady one that would give the reading's mean loss.
+    running_flow: Running | None = None
     averaged: bool = False  # the readings are averages over a pump's starts and stops
     drains: bool = False  # the main empties, at least in part, while the pump is stopped
     lags: Lags = field(default_factory=Lags)  # that were taken out of the pressures

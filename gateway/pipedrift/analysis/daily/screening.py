@@ -6,11 +6,14 @@ import numpy as np
 
 from pipedrift.analysis.daily.averages import are_averages, pumped_throughout
 from pipedrift.analysis.daily.corrections import correct_clocks, correct_meter_zero, correct_sign
+from pipedrift.analysis.daily.drop import find_drops
+from pipedrift.analysis.daily.flow_source import find_flows
 from pipedrift.analysis.daily.frozen import CHANNELS, is_plain_failure, judge_channel
 from pipedrift.analysis.daily.outliers import find_spikes
 from pipedrift.analysis.daily.pump_cycles import beside_starts_and_stops, brief_stops
 from pipedrift.analysis.daily.ramps import on_ramps
 from pipedrift.analysis.daily.refilling import still_refilling
+from pipedrift.analysis.daily.running_flow import use_averages
 from pipedrift.analysis.daily.screened import Screened
 from pipedrift.analysis.hydraulics import reynolds_numbers
 from pipedrift.analysis.robust import median
@@ -22,14 +25,7 @@ from pipedrift_core import colebrook, darcy, water, wire
 _REST_VELOCITY_M_PER_S = 0.02
 # Faster water is a fault. Stanton and Pannell's (1914) laboratory pipes went over 30 m/s.
 _MAX_VELOCITY_M_PER_S = 40.0
-# A gauge has failed if it reads beyond a vacuum, or near the 9999 kPa that loggers write for a
-# fault. The limit on the drop is lower, because the other gauge's reading is subtracted from that
-# code.
-_MIN_PRESSURE_PA = -110e3
-MAX_PRESSURE_PA = 9.9e6
-_MAX_DROP_PA = 0.95 * MAX_PRESSURE_PA
-# What loggers and 16-bit registers hold for a failed reading. In Pa only the commonest is refused.
-_PRESSURE_CODE_PA = -9999
+# What loggers and 16-bit registers hold for a failed reading.
 _ERROR_CODES = np.array([-99999, -32768, -9999, -999, 32767, 65535, 99999])
 # Those codes as they arrive from L/s and from m³/h, and the rounding that the conversion leaves.
 _FLOW_CODES_M3_PER_S = np.outer(_ERROR_CODES, [1e-3, 1 / 3600]).ravel()
@@ -38,6 +34,8 @@ _FLOW_CODE_TOLERANCE_M3_PER_S = 1e-9
 # times its own accuracy. Chosen so that an empty main's zero error does not pass for pressure.
 _MIN_FULL_PRESSURE_PA = 5e3
 _MIN_FULL_ACCURACIES = 1.5
+# A pump has started or stopped if the drop ranges over this many times its accuracy. Chosen.
+_MIN_PUMPING_ACCURACIES = 2
 
 _SENSOR_FAULTS = wire.P1_FAULT | wire.P2_FAULT | wire.FLOW_FAULT
 
@@ -46,48 +44,77 @@ def screen(readings: Readings, segment: Segment) -> Screened:
     """Work out each reading's drop in Pa, and set aside those that cannot show friction."""
     flags = np.zeros(len(readings), np.int64) if readings.flags is None else readings.flags
     temperature, measured = _temperature(readings, segment, flags & wire.TEMP_FAULT != 0)
-    velocity = darcy.velocity(readings.flow, segment.diameter)
+    drops = find_drops(readings, segment, temperature)
+    flows = find_flows(readings, segment, drops.drop)
+    velocity = darcy.velocity(flows.flow, segment.diameter)
     bad_flow = (np.abs(velocity) > _MAX_VELOCITY_M_PER_S) | _is_flow_code(readings.flow)
-    drop, bad_pressure, differential = _drop(readings, segment, temperature)
     day = Screened(
-        readings.flow,
-        drop,
-        np.zeros(len(drop)) if readings.upstream is None else np.nan_to_num(readings.upstream),
-        _lower_gauge(readings),
+        flows.flow,
+        drops.drop,
+        np.zeros(len(readings)) if readings.upstream is None else np.nan_to_num(readings.upstream),
+        drops.lowest,
         temperature,
         measured,
-        differential,
+        drops.differential,
         at_rest=np.abs(velocity) < _REST_VELOCITY_M_PER_S,
         flow_known=np.isfinite(velocity) & ~bad_flow & (flags & wire.FLOW_FAULT == 0),
         kept=np.ones(len(readings), bool),
         faulty=np.zeros(len(readings), bool),
+        flow_source=flows.source,
     )
     day.exclude("flagged", flags & _SENSOR_FAULTS != 0, fault=True)
-    day.exclude("error_code", bad_flow | bad_pressure, fault=True)
-    day.exclude("missing", ~np.isfinite(drop + velocity))
-    is_steady = flags & wire.UNSTEADY == 0
-    offset_accuracy = segment.offset_accuracy(differential, readings.pressure_drop is None)
+    day.exclude("error_code", bad_flow | drops.impossible, fault=True)
+    if flows.is_untimed:
+        _exclude_untimed(day, readings, segment)
+    day.exclude("missing", ~np.isfinite(drops.drop + velocity))
+    is_steady = (flags & wire.UNSTEADY == 0) & ~flows.unsteady
     if readings.time is not None:
-        correct_meter_zero(day)
-        _exclude_frozen(day, readings, readings.time, offset_accuracy)
-        day.drains = _drains(day, segment)
-        # A missing sign spoils the search for a lag, and a lag can hide a missing sign.
-        correct_sign(day, offset_accuracy)
-        correct_clocks(day, readings.time, is_steady, offset_accuracy)
-        if any(day.lags):
-            correct_sign(day, offset_accuracy)
-            day.drains = _drains(day, segment)
+        _screen_in_time(day, readings, readings.time, segment, is_steady)
+    if day.running_flow:
+        return day
     day.exclude("unsteady", ~is_steady)
-    if readings.time is not None:
-        _exclude_refilling(day)
-        _exclude_starts_and_stops(day, readings.time, segment, offset_accuracy)
     reynolds = reynolds_numbers(day.flow, segment.diameter, temperature)
     day.exclude("reverse_flow", ~day.at_rest & (day.flow < 0))
     day.exclude("laminar", ~day.at_rest & (reynolds < colebrook.LAMINAR_BELOW))
     day.exclude("transitional", ~day.at_rest & (reynolds < colebrook.TURBULENT_FROM))
-    gauges_drain = day.drains and not differential
+    gauges_drain = day.drains and not day.differential
     day.exclude("at_rest", day.at_rest & (_may_be_drained(day, segment) | gauges_drain))
     return day
+
+
+def _screen_in_time(
+    day: Screened, readings: Readings, time: Floats, segment: Segment, is_steady: Mask
+) -> None:
+    """Make the corrections, and set aside the readings, that only their order in time shows."""
+    offset_accuracy = segment.offset_accuracy(day.differential, readings.pressure_drop is None)
+    if day.flow_source == "meter":
+        correct_meter_zero(day)
+    _exclude_frozen(day, readings, time, segment, offset_accuracy)
+    day.drains = _drains(day, segment)
+    use_averages(day, readings, segment)
+    if day.running_flow:
+        correct_clocks(day, time, np.ones_like(is_steady), offset_accuracy)
+        return
+    # A missing sign spoils the search for a lag, and a lag can hide a missing sign.
+    correct_sign(day, offset_accuracy)
+    correct_clocks(day, time, is_steady, offset_accuracy)
+    if any(day.lags):
+        correct_sign(day, offset_accuracy)
+        day.drains = _drains(day, segment)
+    day.exclude("unsteady", ~is_steady)
+    _exclude_refilling(day)
+    _exclude_starts_and_stops(day, time, segment, offset_accuracy)
+
+
+def _exclude_untimed(day: Screened, readings: Readings, segment: Segment) -> None:
+    """Set aside a day with no draw-down. A level that a running pump leaves still has failed."""
+    level, drop = readings.wet_well_level, day.drop[np.isfinite(day.drop)]
+    assert level is not None
+    pumps = len(drop) > 0 and np.ptp(drop) > _MIN_PUMPING_ACCURACIES * segment.offset_accuracy(
+        False
+    )
+    is_frozen = bool(pumps) and len(np.unique(level[np.isfinite(level)])) == 1
+    day.exclude("frozen" if is_frozen else "no_draw_down", np.isfinite(level), fault=is_frozen)
 
 
 def _is_flow_code(flow: Floats) -> Mask:
@@ -105,31 +132,13 @@ def _temperature(readings: Readings, segment: Segment, flagged: Mask) -> tuple[F
     return np.full(len(readings), segment.temperature), False
 
 
-def _drop(readings: Readings, segment: Segment, temperature: Floats) -> tuple[Floats, Mask, bool]:
-    """Return the drop, where a pressure is impossible, and whether the drop is differential."""
-    # The water in the main warms more slowly than a thermometer's reading jitters.
-    in_the_main = temperature if readings.time is None else np.array(median(temperature))
-    specific_weight = water.density(in_the_main) * darcy.GRAVITY
-    drop = np.full(len(readings), np.nan)
-    impossible = np.zeros(len(readings), bool)
-    if readings.upstream is not None and readings.downstream is not None:
-        drop = readings.upstream - readings.downstream - specific_weight * segment.rise
-        for gauge in (readings.upstream, readings.downstream):
-            impossible |= (gauge < _MIN_PRESSURE_PA) | (gauge > MAX_PRESSURE_PA)
-            impossible |= gauge == _PRESSURE_CODE_PA
-    differential = not np.isfinite(drop).any()
-    if (measured := readings.pressure_drop) is not None:
-        measured = np.where(measured == _PRESSURE_CODE_PA, np.inf, measured)
-        drop = np.where(np.isnan(drop), measured - specific_weight * segment.rise, drop)
-    if readings.head_loss is not None:
-        drop = np.where(np.isnan(drop), readings.head_loss * specific_weight, drop)
-    return drop, impossible | (np.abs(drop) > _MAX_DROP_PA), differential
-
-
-def _exclude_frozen(day: Screened, readings: Readings, time: Floats, accuracy: float) -> None:
+def _exclude_frozen(
+    day: Screened, readings: Readings, time: Floats, segment: Segment, accuracy: float
+) -> None:
     running = day.running
     for name in CHANNELS:
-        if (values := getattr(readings, name)) is None:
+        values = getattr(readings, name)
+        if values is None or (name == "downstream" and segment.outlet == "free"):
             continue
         state = judge_channel(values, running)
         if state.frozen.any():
@@ -147,7 +156,8 @@ def _drains(day: Screened, segment: Segment) -> bool:
     at_rest = day.kept & day.at_rest
     if segment.stays_full or np.count_nonzero(at_rest) <= np.count_nonzero(day.known_flow < 0):
         return False
-    is_empty = day.differential or _may_be_drained(day, segment)[at_rest].mean() > 1 / 2
+    is_empty = day.differential or segment.is_open_to_the_air
+    is_empty = is_empty or _may_be_drained(day, segment)[at_rest].mean() > 1 / 2
     return bool(is_empty and median(day.drop[at_rest]) < -segment.pressure_accuracy(False))
 
 
@@ -181,9 +191,3 @@ def _may_be_drained(day: Screened, segment: Segment) -> Mask:
     accuracy = segment.pressure_accuracy(differential=False)
     is_low = day.lowest < max(_MIN_FULL_PRESSURE_PA, _MIN_FULL_ACCURACIES * accuracy)
     return np.asarray(is_low)
-
-
-def _lower_gauge(readings: Readings) -> Floats:
-    if readings.upstream is None or readings.downstream is None:
-        return np.full(len(readings), np.nan)
-    return np.asarray(np.minimum(readings.upstream, readings.downstream))

@@ -5,6 +5,7 @@ A summary depends only on its own UTC day and the segment, so a gateway can cach
 
 from itertools import pairwise
 from math import hypot
+from typing import Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
@@ -16,14 +17,17 @@ from pipedrift.analysis.daily.clocks import Lags
 from pipedrift.analysis.daily.compression import has_a_long_line, held_step
 from pipedrift.analysis.daily.day_model import ModelCheck, fit_day
 from pipedrift.analysis.daily.duty import Duty, Spans, measure_duty, spans_of
+from pipedrift.analysis.daily.flow_source import FlowSource
 from pipedrift.analysis.daily.outliers import find_spikes, wandering_peak
 from pipedrift.analysis.daily.pump_cycles import holds_a_start_or_stop, nearest_steady_flow
 from pipedrift.analysis.daily.screened import Screened
 from pipedrift.analysis.daily.screening import screen
+from pipedrift.analysis.parameters import FLOW_EXPONENT
 from pipedrift.analysis.robust import RUNNING_MEDIAN_VALUES, median, running_median
 from pipedrift.readings import Floats, Mask, Readings
 from pipedrift.site.segment import Segment
 from pipedrift.units import DAY_S, HOUR_S
+from pipedrift_core import darcy, water
 
 # Raise this with any change to what a summary holds, so that cached ones are made again.
 SUMMARY_VERSION = 5
@@ -70,6 +74,11 @@ class DaySummary(BaseModel):
     held_step: float = 0.0  # Pa: the deadband of both gauges together, where they hold their values
     coarsely_held: bool = False  # a gauge holds its values, between steps of over its accuracy
     joins_stops: bool = False  # an export has drawn straight lines across a pump's starts and stops
+    drains: bool = False  # the main empties, at least in part, while the pump is stopped
+    flow_source: FlowSource = "meter"
+    # What gave the pump's flow, where the readings are averages over its starts and stops.
+    running_flow_source: Literal["pump_flow", "run_time"] | None = None
+    pump_flow_exceeded: float = 0.0  # the part by which the highest readings are above that stated
     flow_jitter: float = 0.0  # the part of itself by which a flow that never stops jumps to and fro
 
 
@@ -95,6 +104,7 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
         _exclude_spikes(day, group, timed)
     check = None if time is None else _take_out_daily_cycle(day, time, segment, accuracy)
     bins, rest = _bin(day, ~day.at_rest, timed), _bin(day, day.at_rest, timed)
+    bins, running = tuple(_as_friction(one, day, segment) for one in bins), day.running_flow
     flow, spikes = day.known_flow, steady & ~day.kept
     pump_flow = np.zeros(len(flow))
     if time is None:
@@ -102,6 +112,8 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
         flow[day.at_rest | spikes | ~(flow > 0)] = np.nan
     else:
         spans = spans_of(readings, time, day.at_rest)
+        if running or day.flow_source != "meter":  # Such flows account for all of the water.
+            spans = spans._replace(are_instants=False)
         unconfirmed = spikes | (~steady & (spans.seconds <= _MAX_SMOOTHED_SPAN_S))
         flow, pump_flow = _flows_for_duty(day, flow, unconfirmed)
     lengths = spans.seconds[spans.seconds > 0]
@@ -109,6 +121,7 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
     spacing = median(lengths) if shows_spacing else None
     gauges = [tap for tap in (readings.upstream, readings.downstream) if tap is not None and timed]
     held = [held_step(gauge) for gauge in gauges]
+    never_stops = timed and not running and not day.at_rest.any()
     may_switch = timed and day.at_rest.any() and has_a_long_line(readings.flow)
     return DaySummary(
         day=0 if time is None else int(time[0] // DAY_S),
@@ -138,7 +151,11 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
         held_step=hypot(*(step for step in held if step <= accuracy)),
         coarsely_held=any(step > accuracy for step in held),
         joins_stops=may_switch and any(map(has_a_long_line, gauges or [day.drop])),
-        flow_jitter=flow_jitter(day.known_flow) if timed and not day.at_rest.any() else 0.0,
+        drains=day.drains,
+        flow_source=day.flow_source,
+        running_flow_source=running and ("pump_flow" if running.is_stated else "run_time"),
+        pump_flow_exceeded=running.exceeded if running else 0.0,
+        flow_jitter=flow_jitter(day.known_flow) if never_stops else 0.0,
     )
 
 
@@ -160,7 +177,8 @@ def _take_out_daily_cycle(
     if len(at_rest) and np.std(at_rest) < _MAX_REST_CYCLE_ACCURACIES * accuracy:
         rows = day.kept
     columns = (time, day.known_flow, day.temperature, day.drop, day.upstream)
-    model = fit_day(group_in_cells(*(column[rows] for column in columns)), segment, accuracy)
+    cells = group_in_cells(*(column[rows] for column in columns))
+    model = fit_day(cells, segment, accuracy, of_averages=bool(day.running_flow))
     if model is None:
         return None
     day.drop = day.drop - np.where(rows, model.cycle_at(time / DAY_S - time[0] // DAY_S), 0.0)
@@ -178,14 +196,29 @@ def _bin(day: Screened, group: Mask, timed: bool) -> tuple[Bin, ...]:
     return bins
 
 
+def _as_friction(one: Bin, day: Screened, segment: Segment) -> Bin:
+    """Return a bin at the pump's own flow, and without the velocity head that the water gains."""
+    if day.running_flow:
+        pump_flow = float(np.average(day.running_flow.flow[day.kept], weights=day.flow[day.kept]))
+        one = one._replace(flow=pump_flow, share=(one.flow / pump_flow) ** FLOW_EXPONENT)
+    if gain := segment.velocity_head_gain:
+        dynamic = darcy.dynamic_pressure(one.flow, segment.diameter, water.density(one.temperature))
+        one = one._replace(drop=one.drop - one.share * gain * dynamic)
+    return one
+
+
 def _flows_for_duty(day: Screened, flow: Floats, unconfirmed: Mask) -> tuple[Floats, Floats]:
     """Return each reading's mean flow, and the pump's flow where it ran for only a part of it."""
+    if day.running_flow:
+        return day.running_flow.mean_flow, day.running_flow.flow
     if day.running.all():
         return flow, np.zeros(len(flow))
     nearest = nearest_steady_flow(flow, day.running)
     if day.averaged:
         # Without the pump's flow, such averages do not tell how hard it worked.
         return np.where(day.running.any(), flow, np.nan), np.where(day.running, 0.0, nearest)
+    if day.flow_source == "wet_well":
+        return flow, nearest
     switching = holds_a_start_or_stop(flow, day.at_rest) & ~day.running & (nearest > 0)
     capped = np.minimum(flow, np.max(flow[day.kept], initial=0.0))
     smoothed = _without_spikes(flow, unconfirmed & ~day.at_rest)

@@ -58,6 +58,8 @@ def error_budget(fit: Fit) -> list[ErrorShare]:
     loss = level.positive_loss[-1]
     half_widths = {source: error[-1] / loss for source, error in level.pressure_errors.items()}
     half_widths |= {source: error[-1] for source, error in level.survey_errors.items()}
+    if "pump_flow" in half_widths:
+        half_widths["pump_flow"] = np.hypot(half_widths["pump_flow"], level.fall_error[-1])
     total = sum(half_width**2 for half_width in half_widths.values())
     return [
         ErrorShare(source, float(100 * half_width**2 / total), float(100 * half_width))

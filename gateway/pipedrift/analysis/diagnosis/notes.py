@@ -98,7 +98,7 @@ def _on_the_fit(fit: Fit, excess: Excess) -> _Notes:
     is_uninformative |= not offsets.measured[-1]
     if is_uninformative and not offsets.separated[-1]:
         yield Statement(Note.OFFSET_NOT_SEPARATED)
-    elif drained := fit.drained_head[-1]:
+    elif (drained := fit.drained_head[-1]) > Z95 * np.sqrt(prior):
         yield Statement(Note.REST_IN_DOUBT, {"shortfall_kpa": drained / 1e3})
     elif abs(offsets.value[-1]) > large:
         yield Statement(Note.LARGE_OFFSET, {"offset_kpa": offsets.value[-1] / 1e3})

@@ -67,10 +67,8 @@ def _why_refused(fit: Fit, row: int) -> Finding:
     match Refusal(fit.days.refusal[row]):
         case Refusal.METERS_DISAGREE:
             return Statement(Diagnosis.METERS_DISAGREE, {"shortfall_pct": 100 * day.flow_imbalance})
-        case Refusal.AVERAGED if fit.days.spacing[row] > MAX_SPOT_SPACING_S:
-            return Statement(Diagnosis.AVERAGED_OVER_HOURS)
         case Refusal.AVERAGED:
-            return Statement(Diagnosis.AVERAGED_CYCLES)
+            return _why_averages_fail(fit, row)
         case Refusal.SLIVER:
             reason = max(UNFIT_REASONS, key=lambda reason: day.set_aside.get(reason, 0))
             return Statement(Diagnosis.TOO_FEW_READINGS, {"reason": reason})
@@ -89,6 +87,14 @@ def _why_refused(fit: Fit, row: int) -> Finding:
         drop = day.wandering_peak or fit.days.rest.drop[row, 0]
         return Statement(Diagnosis.TAPS_DISAGREE_AT_REST, {"drop_kpa": drop / 1e3})
     return _below_smooth(fit, row)
+
+
+def _why_averages_fail(fit: Fit, row: int) -> Finding:
+    day = fit.days.summaries[row]
+    if day.running_flow_source or (day.drains and fit.segment.pump_flow):
+        return Statement(Diagnosis.AVERAGED_AND_DRAINS)
+    is_hours = fit.days.spacing[row] > MAX_SPOT_SPACING_S
+    return Statement(Diagnosis.AVERAGED_OVER_HOURS if is_hours else Diagnosis.AVERAGED_CYCLES)
 
 
 def _latest_refused_day(fit: Fit) -> int | None:

@@ -143,11 +143,17 @@ def _clean_loss_error(days: Days, level: Losses, baseline: Baseline, clean: Floa
 def _extra_loss(days: Days, level: Losses, baseline: Baseline, clean: Floats) -> Floats:
     extra = level.loss - clean
     # The errors of the meter and of the duty scale the volume that the extra loss is paid on.
-    volume_error = np.hypot(level.segment.accuracy.flow, duty_error(days))
+    flows = level.flow_errors
+    volume_error = np.linalg.norm(
+        [flows.meter, flows.wet_well, flows.pump_flow, duty_error(days)], axis=0
+    )
     parts = [_clean_loss_error(days, level, baseline, clean), volume_error * extra]
     half_width = np.hypot(in_quadrature(level.pressure_errors), np.hypot(*parts))
     lower, higher = level.in_doubt
-    interval = np.array([extra, extra - half_width - lower, extra + half_width + higher])
+    # A lower flow of the pump lowers the clean loss, and either the running loss or the volume.
+    by_fall = level.flow_fall * (FLOW_EXPONENT * clean - level.loss + flows.is_unmetered * clean)
+    below, above = np.hypot(half_width, [by_fall.clip(max=0), by_fall.clip(0)])
+    interval = np.array([extra, extra - below - lower, extra + above + higher])
     if level.segment.baseline_period is None:
         return np.asarray(np.maximum(interval, level.hydraulics.smooth_loss - clean))
     return interval

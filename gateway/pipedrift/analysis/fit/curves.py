@@ -45,6 +45,7 @@ class Curves(NamedTuple):
     """Each day's curve of drop against flow. Tables have a row a day and a column a bin."""
 
     bins: Hydraulics  # a table
+    share: Floats  # a table: the part of the time for which the pump ran at each flow
     working: Hydraulics  # one flow a day, at which that day's loss is stated
     wall_drop: Floats  # a table in Pa, with the fittings' loss taken off
     weight: Floats  # a table in 1/Pa², lowered on a day that fits badly
@@ -57,7 +58,7 @@ class Curves(NamedTuple):
         within = np.clip(np.nan_to_num(relative_roughness), 0.0, MAX_RELATIVE_ROUGHNESS)
         working = self.working.friction_factor(within) * self.working.loss_per_friction_factor
         in_bins = self.bins.friction_factor(within[:, None]) * self.bins.loss_per_friction_factor
-        return in_bins / working[:, None]
+        return self.share * in_bins / working[:, None]
 
 
 def fit_curves(days: Days) -> Curves:
@@ -133,7 +134,7 @@ def _is_lucky(days: Days, has_intercept: Mask) -> Mask:
     """
     readings = days.bins.readings
     is_usual = readings > _MIN_SWING_READINGS_FRACTION * readings.sum(axis=1, keepdims=True)
-    flow = np.where(is_usual, days.bins.flow, np.nan)
+    flow = np.where(is_usual, days.bins.flow * np.sqrt(days.bins.share), np.nan)
     lowest, highest = np.fmin.reduce(flow, axis=1), np.fmax.reduce(flow, axis=1)
     with_flow = days.recent_sum(np.isfinite(lowest))
     is_rare = days.recent_sum(has_intercept) < _MIN_INTERCEPT_DAYS_FRACTION * with_flow
@@ -145,7 +146,7 @@ def _is_lucky(days: Days, has_intercept: Mask) -> Mask:
 def _unfitted(days: Days) -> Curves:
     bins = days.bins
     in_bins = Hydraulics.of(days.segment, bins.flow, bins.temperature)
-    load = bins.readings * bins.flow**3
+    load = bins.readings * bins.share * bins.flow**3
     share = load / load.sum(axis=1, keepdims=True)
     working = Hydraulics.of(
         days.segment,
@@ -153,7 +154,8 @@ def _unfitted(days: Days) -> Curves:
         (share * bins.temperature).sum(axis=1),
     )
     zeros = np.zeros(len(days))
-    return Curves(in_bins, working, bins.drop - in_bins.minor_loss, share, zeros, zeros, zeros)
+    wall_drop = bins.drop - bins.share * in_bins.minor_loss
+    return Curves(in_bins, bins.share, working, wall_drop, share, zeros, zeros, zeros)
 
 
 def _noise_variance(days: Days, residual: Floats, loss: Floats) -> Floats:

@@ -44,6 +44,7 @@ class BinTable(NamedTuple):
     drop: Floats
     variance: Floats
     pressure: Floats
+    share: Floats
 
 
 @dataclass(frozen=True)
@@ -81,12 +82,17 @@ class Days:
     @property
     def transducers(self) -> Floats:
         """How many transducers gave each day's drop."""
-        return np.where(self.differential, 1.0, 2.0)
+        return np.where(self.differential, 1.0, self.segment.transducers(differential=False))
 
     @property
     def offset_tolerance(self) -> Floats:
         """The Pa by which the offset can move, with each transducer at its stated limit."""
         return np.maximum(self.transducers * self.pressure_accuracy, _MIN_OFFSET_TOLERANCE_PA)
+
+    @property
+    def are_averages(self) -> Mask:
+        """The days that are fitted as averages over starts and stops, at the pump's own flow."""
+        return np.array([day.running_flow_source is not None for day in self.summaries])
 
     def recent_sum(self, values: Floats | Mask) -> Floats:
         """Return, for each row, the sum of the values over the ``RECENT_DAYS`` up to it."""

@@ -16,12 +16,15 @@ from pipedrift.readings import Floats
 
 def rest_in_doubt(days: Days, curves: Curves, offsets: Offsets) -> Floats:
     """Return the Pa by which each day's loss is too high, if the main drains at rest."""
-    if days.segment.stays_full or not offsets.used_rest.any():
+    shows_rest = offsets.used_rest | days.are_averages & offsets.measured
+    if days.segment.stays_full or not shows_rest.any():
         return np.zeros(len(days))
     # A zero that has drifted there since the first day at rest is a transducer's.
-    first = int(offsets.used_rest.argmax())
+    first = int(shows_rest.argmax())
     shortfall = -np.maximum(offsets.value, offsets.value[first])
-    is_beyond = shortfall > Z95 * np.sqrt(offsets.prior_variance)
+    # With an open end, even a shortfall within the accuracy may be a last length that empties.
+    allowed = 0.0 if days.segment.is_open_to_the_air else Z95 * np.sqrt(offsets.prior_variance)
     by_curve = Z95 * np.sqrt(curves.intercept_variance) < DECIDING_FRACTION**2 * shortfall
-    is_open = (days.recent_sum(by_curve) == 0) & (days.recent_sum(offsets.used_rest) > 0)
-    return np.where(is_beyond & is_open, shortfall, 0.0)
+    is_open = days.recent_sum(by_curve & ~days.are_averages) == 0
+    is_open &= days.recent_sum(shows_rest) > 0
+    return np.where((shortfall > allowed) & is_open, shortfall, 0.0)

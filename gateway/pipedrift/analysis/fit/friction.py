@@ -4,6 +4,7 @@ import numpy as np
 
 from pipedrift.analysis.fit.curves import FIT_ITERATIONS, Curves
 from pipedrift.analysis.fit.days import Days
+from pipedrift.analysis.fit.instruments import flow_errors, pressure_errors
 from pipedrift.analysis.fit.misfit import straight_line_error
 from pipedrift.analysis.fit.offset import Offsets
 from pipedrift.analysis.fit.transducer_faults import TransducerFaults
@@ -69,9 +70,19 @@ def fit_daily_losses(
         "meter_zero": FLOW_EXPONENT * np.abs(meter_zero / working.flow * loss),
         "compression": _HELD_ERROR_FRACTION * held_step,
     }
+    errors |= pressure_errors(days, working, loss, loss_per_offset)
     may_be_averages = (days.spacing > MAX_SPOT_SPACING_S) & (not days.segment.spot_readings)
+    may_be_averages &= ~days.are_averages
     averaging_error = np.where(may_be_averages, _AVERAGING_ERROR_FRACTION, 0.0)
-    return Losses(days.segment, working, loss, errors, _temperature_error(days), averaging_error)
+    return Losses(
+        days.segment,
+        working,
+        loss,
+        errors,
+        _temperature_error(days),
+        averaging_error,
+        flow_errors(days),
+    )
 
 
 def _chi_square(weight: Floats, residual: Floats, per_offset: Floats, offsets: Offsets) -> Floats:

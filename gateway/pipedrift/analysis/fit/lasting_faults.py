@@ -39,6 +39,9 @@ _RECOVERY_DAYS = 7
 # and those that fit badly count too. Both are chosen.
 _MIN_ERRATIC_FRACTION = 0.1
 _MAX_ERRATIC_DAYS_FRACTION = 0.2
+# Averages show a main that drains if they meet rest under this many times the offset's accuracy.
+# Chosen to admit sensors that are somewhat worse than their data sheet.
+_MAX_SHORTFALL_ACCURACIES = 2
 
 
 def averaged_days(
@@ -52,7 +55,9 @@ def averaged_days(
     averaged = np.array(["averaged" in day.set_aside for day in summaries]) & (used == 0)
     jitter = np.array([day.flow_jitter for day in summaries])
     jitters = jitter > _MIN_JITTER_FRACTION
-    sparse = np.flatnonzero((used > 0) & ((used <= _MAX_SPARSE_READINGS) | jitters))
+    is_allowed_for = np.array([day.running_flow_source is not None for day in summaries])
+    is_known = is_allowed_for | np.array([day.flow_source == "wet_well" for day in summaries])
+    sparse = np.flatnonzero((used > 0) & ((used <= _MAX_SPARSE_READINGS) | jitters) & ~is_known)
     if len(sparse) and not segment.spot_readings:
         hours_apart = spacing[sparse] > MAX_SPOT_SPACING_S
         averaged[sparse] = _on_a_line(summaries, segment, sparse, hours_apart, jitters[sparse])
@@ -63,7 +68,23 @@ def averaged_days(
     is_erratic = (jitter[with_flow] > _MIN_ERRATIC_FRACTION) & (not segment.spot_readings)
     has_not_recovered = share_lately(found, _RECOVERY_DAYS) > 0
     averaged[with_flow] |= (mostly | often & is_erratic) & has_not_recovered
-    return np.asarray(averaged)
+    # Among days that are known to be averages, one that was not is only a wet one.
+    is_a_wet_day = (share_lately(is_allowed_for, RECENT_DAYS) > 1 / 2) & ~is_allowed_for
+    averaged |= is_a_wet_day & np.array([day.rest is None and bool(day.bins) for day in summaries])
+    return np.where(is_allowed_for, _drain(summaries, segment), averaged)
+
+
+def _drain(summaries: Sequence[DaySummary], segment: Segment) -> Mask:
+    """Mark the days among recent ones whose line of averages meets rest far under the static head.
+
+    The main then drains between runs, and the line's slope takes in the head that it loses.
+    """
+    limit = -_MAX_SHORTFALL_ACCURACIES * segment.offset_accuracy(differential=False)
+    checks = [day.check for day in summaries]
+    is_short = np.array([bool(c and c.scatter_variance and c.intercept < limit) for c in checks])
+    is_short |= [day.drains for day in summaries]
+    lately = share_lately(is_short, _RECOVERY_DAYS) > _MAX_ERRATIC_DAYS_FRACTION
+    return np.asarray((is_short | lately) & (not segment.stays_full))
 
 
 def with_those_that_escaped(fits_badly: Mask, used: Floats) -> Mask:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipedrift.analysis.fit.days import Days
-from pipedrift.analysis.fit.uncertainty import HalfWidths, Losses, in_quadrature
+from pipedrift.analysis.fit.uncertainty import FlowErrors, HalfWidths, Losses, in_quadrature
 from pipedrift.analysis.hydraulics import Rows
 from pipedrift.analysis.parameters import RECENT_DAYS
 from pipedrift.analysis.robust import MAD_TO_SIGMA, Z95, row_medians
@@ -110,6 +110,7 @@ def fit_level(
         errors,
         (share * daily.temperature_error[rows]).sum(axis=1),
         (share * daily.averaging_error[rows]).sum(axis=1),
+        FlowErrors(*((share * error[rows]).sum(axis=1) for error in daily.flow_errors)),
     )
 
 

@@ -20,6 +20,7 @@ from pipedrift.analysis.fit.growth import (
     trend_inputs,
     trend_rows,
 )
+from pipedrift.analysis.fit.instruments import fall_of_stated_flow, pump_heads
 from pipedrift.analysis.fit.level import fit_level, look_back
 from pipedrift.analysis.fit.offset import Offsets, track_offset
 from pipedrift.analysis.fit.steps import Steps, find_steps
@@ -47,6 +48,7 @@ class Fit:
     doubts: Sequence[Doubt]
     drained_head: Floats  # Pa that the main may lose at rest, and that are then not friction
     level: Losses  # from the recent days together, at the reference flow
+    pump_head: Floats  # Pa at the reference flow, roughly
 
     @property
     def last_row(self) -> int:
@@ -103,8 +105,21 @@ def fit_model(
     doubts = find_doubts(steps.found, days, daily, level, offsets, events)
     in_doubt, drained = loss_in_doubt(doubts, level), rest_in_doubt(days, curves, offsets)
     in_doubt[0] += drained
-    level = replace(level, in_doubt=in_doubt)
+    head = pump_heads(days, offsets.value, level.positive_loss)
+    level = replace(level, in_doubt=in_doubt, flow_fall=fall_of_stated_flow(days, level, head))
     inputs = trend_inputs(daily)
     return Fit(
-        segment, events, days, curves, offsets, faults, daily, inputs, steps, doubts, drained, level
+        segment,
+        events,
+        days,
+        curves,
+        offsets,
+        faults,
+        daily,
+        inputs,
+        steps,
+        doubts,
+        drained,
+        level,
+        head,
     )

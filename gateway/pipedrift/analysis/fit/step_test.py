@@ -163,6 +163,10 @@ class StepTest:
         offset = abs(median(errors["offset"][row, :after]) - median(errors["offset"][row, before]))
         wandering = np.hypot(errors["span"][row], errors["timing"][row])
         span = max(median(wandering[:after]), median(wandering[before]))
+        # Days of averages and days of mid-run readings do not share these errors.
+        stated = self._daily.flow_errors.pump_flow[rows] * scale
+        method = np.hypot(stated, errors["surge"][row] if "surge" in errors else 0.0)
+        offset += abs(median(method[:after]) - median(method[before]))
         flow = np.log(self._daily.hydraulics.flow[rows])
         shape = _SHAPE_ERROR_FRACTION * abs(median(flow[:after]) - median(flow[before]))
         days_between = self._day[rows[after - 1]] - self._day[rows[before[0]]]

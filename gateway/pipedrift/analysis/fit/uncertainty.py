@@ -7,13 +7,14 @@ Measurement (JCGM 100:2008, section 5.1) lays down.
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipedrift.analysis.figures import ErrorSource
 from pipedrift.analysis.hydraulics import Hydraulics
-from pipedrift.analysis.parameters import MAX_RELATIVE_ROUGHNESS
+from pipedrift.analysis.parameters import FLOW_EXPONENT, MAX_RELATIVE_ROUGHNESS
 from pipedrift.readings import Floats, Mask
 from pipedrift.site.segment import Segment
 
@@ -35,6 +36,24 @@ class Outcome(IntEnum):
     TOO_MUCH_LOSS = 5
 
 
+class FlowErrors(NamedTuple):
+    """Half-widths as parts of each day's flow, which are 0 for what did not give it."""
+
+    meter: Floats
+    wet_well: Floats
+    pump_flow: Floats
+    is_stated: Floats  # 1 where the pump's flow is the stated one
+    is_unmetered: Floats  # 1 where that gives the volume too
+
+    @property
+    def pump_flow_power(self) -> Floats:
+        """The power of the stated flow by which the friction factor is wrong.
+
+        With a meter, the stated flow also scales the loss, which cancels one power.
+        """
+        return FLOW_EXPONENT - 1 + self.is_unmetered
+
+
 def in_quadrature(half_widths: HalfWidths) -> Floats:
     """Return the root of the sum of the squares, in the unit that the half-widths share."""
     return np.asarray(np.sqrt(sum(half_width**2 for half_width in half_widths.values())))
@@ -50,6 +69,9 @@ class Losses:
     pressure_errors: HalfWidths  # Pa
     temperature_error: Floats  # a half-width in K
     averaging_error: Floats  # a half-width as a part of the loss, for readings hours apart
+    flow_errors: FlowErrors
+    # The part by which fouling may have taken the pump's flow below the stated one.
+    flow_fall: Floats = field(default_factory=lambda: np.zeros(1))
     # Pa by which a step in doubt may have moved the loss up, and down. They are no random errors,
     # so they are added in full.
     in_doubt: Floats = field(default_factory=lambda: np.zeros((2, 1)))
@@ -74,28 +96,40 @@ class Losses:
 
         They come from everything but the pressures: the survey, the meter and the temperature.
         """
-        hydraulics, stated = self.hydraulics, self.segment.accuracy
+        hydraulics, stated, flows = self.hydraulics, self.segment.accuracy, self.flow_errors
         loss = hydraulics.loss(relative_roughness)
 
-        def effect(flow: float = 1.0, bore: float = 1.0, colder: Floats | float = 0.0) -> Floats:
+        def effect(
+            flow: Floats | float = 1.0, bore: float = 1.0, colder: Floats | float = 0.0
+        ) -> Floats:
             temperature = hydraulics.temperature - colder
             moved = Hydraulics.of(self.segment, hydraulics.flow * flow, temperature, bore)
             return np.asarray(np.abs(np.log(moved.loss(relative_roughness / bore) / loss)))
 
-        return {
+        errors: HalfWidths = {
             "diameter": effect(bore=1 - stated.diameter),
             "length": stated.length * (1 - hydraulics.minor_loss / loss),
-            "flow": effect(flow=1 + stated.flow),
+            "flow": effect(flow=1 + flows.meter),
             "temperature": effect(colder=self.temperature_error),
             "averaging": self.averaging_error,
         }
+        if self.segment.wet_well_area:
+            errors["wet_well_area"] = effect(flow=1 + flows.wet_well)
+        if self.segment.pump_flow:
+            errors["pump_flow"] = flows.pump_flow_power * flows.pump_flow
+        return errors
+
+    @property
+    def fall_error(self) -> Floats:
+        """The natural logarithm by which a fall of the pump's flow would understate friction."""
+        return np.asarray(-self.flow_errors.pump_flow_power * np.log1p(-self.flow_fall))
 
     @cached_property
     def interval(self) -> Floats:
         """The loss in Pa, with every error that bears on the roughness."""
         pressure, survey = in_quadrature(self.pressure_errors), in_quadrature(self.survey_errors)
         below = np.hypot(pressure, self.loss * np.expm1(-survey))
-        above = np.hypot(pressure, self.loss * np.expm1(survey))
+        above = np.hypot(pressure, self.loss * np.expm1(np.hypot(survey, self.fall_error)))
         lower, higher = self.in_doubt
         return np.array([self.loss, self.loss - below - lower, self.loss + above + higher])
 

@@ -1,13 +1,15 @@
 """The hydraulic grade line along a long main, as measured and as it would be when clean."""
 
 from collections.abc import Mapping
-from math import log
+
+import numpy as np
 
 from pipedrift.analysis.estimates import Estimate, FrozenModel
 from pipedrift.analysis.figures import Figures, Reference
+from pipedrift.analysis.hydraulics import Hydraulics
 from pipedrift.analysis.long_mains.chain import LongMain
 from pipedrift.site.segment import Segment
-from pipedrift_core import colebrook, pressure_drop, reynolds_number, water
+from pipedrift_core import water
 from pipedrift_core.darcy import GRAVITY
 
 
@@ -65,9 +67,7 @@ def _measured_head_loss(segment: Segment, figures: Figures, shared: Reference) -
 
 
 def _head_loss(segment: Segment, roughness_mm: float, reference: Reference) -> float:
-    flow, bore, temperature = reference.flow_m3_per_s, segment.diameter, reference.temperature_c
-    density = water.density(temperature)
-    reynolds = reynolds_number(flow, bore, density, water.viscosity(temperature))
-    factor = colebrook.solve(reynolds, roughness_mm / 1000 / bore, log)
-    drop = pressure_drop(factor, flow, segment.length, bore, density, segment.minor_loss)
-    return drop / (density * GRAVITY)
+    flow, temperature = np.array(reference.flow_m3_per_s), np.array(reference.temperature_c)
+    hydraulics = Hydraulics.of(segment, flow, temperature)
+    loss = hydraulics.loss(roughness_mm / 1000 / segment.diameter)
+    return float(loss / hydraulics.specific_weight)

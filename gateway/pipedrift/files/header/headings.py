@@ -15,6 +15,9 @@ _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}
 _WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])")
 # In a heading these mean minimum, inlet, United States and gauge, and are not units.
 _REMARKS = ("min", "in", "us", "g")
+# Only a level or a run time is given in per cent, and only after a run time is "min" a unit.
+_IN_PER_CENT = re.compile(r"(?i)(.*(?:level|run).*?)[\s_,]*[(\[]?(?:%|pct|percent)[)\]]?")
+_RUN_TIME = re.compile(r"(?i)(.*run.*?)[\s_,]+[(\[]?(mins?|minutes|h|hrs?|s|sec)[)\]]?")
 _MAX_WORDS_IN_UNIT = 4  # Chosen to fit the longest usual units, such as "US gallons per minute".
 _MAX_HEADING_CHARS = 200  # The rest is cut off. Chosen to fit a tag's path, and keep prose quick.
 
@@ -61,6 +64,10 @@ def parse_heading(cell: str) -> Heading:
     """Find the unit in brackets, as in "Flow (L/s)", or else at the end, as in "flow_lps"."""
     text = " ".join(cell[:_MAX_HEADING_CHARS].lstrip("\ufeff").split())
     name = unicodedata.normalize("NFKC", text)
+    if found := _IN_PER_CENT.fullmatch(name):
+        return Heading(text, found[1], "%")
+    if (found := _RUN_TIME.fullmatch(name)) and re.search("(?i)time", found[1]):
+        return Heading(text, found[1], found[2])
     for brackets in _BRACKETS.finditer(name):
         inside = "".join(brackets.groups("")).strip()
         if inside.lower() not in _REMARKS and (
@@ -74,7 +81,7 @@ def parse_heading(cell: str) -> Heading:
             whole = gap.start() and unit.count("(") == unit.count(")")
             if whole and unit.lower().strip("()") not in _REMARKS and is_measuring_unit(unit):
                 stem = re.sub(r"(?i) in$", "", bare[: gap.start()])
-                remarks = [] if bare is name else [found[0] for found in _BRACKETS.finditer(name)]
+                remarks = [] if bare is name else [each[0] for each in _BRACKETS.finditer(name)]
                 return Heading(text, " ".join([stem, *remarks]), unit)
     return Heading(text, name)
 

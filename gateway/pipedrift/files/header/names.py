@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from pipedrift.files.formats.sheet import MAX_COLUMNS
 from pipedrift.files.header.headings import Heading
-from pipedrift.site.columns import QUANTITIES
+from pipedrift.site.columns import QUANTITIES, Instruments
 from pipedrift.units import Kind, is_unit
 
 # What an export adds to the clean CSV, under names that no other program uses.
@@ -48,6 +48,13 @@ _NAMES = {
     "flow": ("flow|flowrate|flowmeter", "q|discharge|discharge rate"),
     "temperature": (f"water ?{_T}|{_T} water", f"{_T}|t ?water|tw"),
 }  # fmt: skip
+# Names that count only for a segment with these instruments, alone or among other words.
+_LEVEL = "(?:level|lvl|depth)"
+_TANK_LEVEL = re.compile(rf"\b(?:tank|tower|reservoir)\b.*\b{_LEVEL}\b|^{_LEVEL} (?:of )?tank$")
+_WET_WELL_LEVEL = re.compile(rf"\b(?:wet ?well|well|sump)\b.*\b{_LEVEL}\b")
+_ONLY_PRESSURE = re.compile(rf"(?:(?:pump|station|main|discharge|delivery) )*{_P}")
+# With a number in it, a run time may be that of one pump among several.
+_RUN_TIME = re.compile(r"(?:pumps? )?run(?:ning)? ?time")
 # Words that do not change the meaning of a name, as in "Mean Flow".
 _FILLERS = {"mean", "avg", "average", "value", "pv", "measured", "water", "reading", "last"}
 # Words that show a column to hold something else, as in "Flow Setpoint".
@@ -78,6 +85,24 @@ def recognise(heading: Heading) -> tuple[str, int] | None:
             return _by_unit(role, heading), _WITHIN
     found = (recognise(part) for part in heading.parts)
     return next(((part[0], _WITHIN) for part in found if part and part[0] in KINDS), None)
+
+
+def recognise_for(heading: Heading, instruments: Instruments) -> tuple[str, int] | None:
+    """Return the role and rank of a heading that only some segments have a use for."""
+    text = " ".join(word for word in heading.words if word not in _FILLERS)
+    unit = heading.unit or ""
+    if _RUN_TIME.fullmatch(text) and (is_unit(unit, "duration") or is_unit(unit, "fraction")):
+        return "pump_run_time", _EXACT
+    if _NOT_THE_READING.search(text):
+        return None
+    levels = {"tank_level": _TANK_LEVEL} if instruments.outlet == "tank" else {}
+    levels |= {"wet_well_level": _WET_WELL_LEVEL} if instruments.has_wet_well else {}
+    for role, names in levels.items():
+        if names.search(text) or (len(levels) == 1 and re.fullmatch(_LEVEL, text)):
+            return role, _EXACT if text == role.replace("_", " ") else _WITHIN
+    if instruments.outlet and _ONLY_PRESSURE.fullmatch(text):
+        return "upstream_pressure", _WITHIN
+    return None
 
 
 def _by_unit(role: str, heading: Heading) -> str:

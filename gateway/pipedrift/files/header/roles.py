@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from pipedrift.errors import Setting, UserError
 from pipedrift.files.formats.sheet import Place
 from pipedrift.files.header.headings import Heading
-from pipedrift.files.header.names import GIVEN, KINDS, recognise
+from pipedrift.files.header.names import GIVEN, KINDS, recognise, recognise_for
 from pipedrift.files.parse.cells import printable
 from pipedrift.site.columns import LOSSES, NO_COLUMN, ROLES, Columns
 
@@ -16,7 +16,7 @@ class Roles:
     """The roles of headings in one sheet."""
 
     def __init__(self, columns: Columns, place: Place) -> None:
-        self._place = place
+        self._place, self._instruments = place, columns.instruments
         self._given: dict[str, str] = {
             role: name for role in ROLES if (name := getattr(columns, role)) is not None
         }
@@ -26,7 +26,7 @@ class Roles:
         for role, name in self._given.items():
             if self._answers_to(heading, name):
                 return role, GIVEN
-        found = recognise(heading)
+        found = recognise_for(heading, self._instruments) or recognise(heading)
         if found and (given := self._given.get(found[0])) is not None:
             if found[0] in ("time", "date") and given != NO_COLUMN:
                 return found  # each file has a time of its own, and may call it something else
@@ -45,6 +45,8 @@ class Roles:
     def choose(self, headings: Sequence[Heading]) -> dict[str, int]:
         """Return where each quantity is, refusing to choose between two that suit equally."""
         found = {role: at for role in KINDS if (at := self.all_with(role, headings))}
+        if len(found.get("pump_run_time", ())) > 1 and "pump_run_time" not in self._given:
+            del found["pump_run_time"]
         for role in self._redundant(found):
             if not self._is_clean(headings[found[role][0]]):
                 del found[role]

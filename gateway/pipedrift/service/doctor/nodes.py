@@ -50,9 +50,10 @@ def check_nodes(site: Site) -> Iterator[CheckResult]:
 def _missing_sensors(segment: Segment, node: Node) -> list[str]:
     sources = segment.sources
     assert sources is not None
-    taps = () if node.dp and segment.node else (sources.upstream, sources.downstream)
+    taps = () if node.dp and segment.node else sources.channels
     missing = [t.channel for t in taps if t.node == node.id and t.channel not in node.transducers]
-    return [*missing, "meter"] if sources.flow == node.id and node.meter is None else missing
+    needs_meter = sources.flow == node.id and not sources.wet_well_level
+    return [*missing, "meter"] if needs_meter and node.meter is None else missing
 
 
 def _check_node(site: Site, node: Node, state: NodeState | None) -> Iterator[CheckResult]:

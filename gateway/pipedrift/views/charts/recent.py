@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pipedrift.analysis.daily.screening import MAX_PRESSURE_PA, screen
+from pipedrift.analysis.daily.drop import MAX_PRESSURE_PA
+from pipedrift.analysis.daily.screening import screen
 from pipedrift.readings import Floats, Readings
 from pipedrift.site.segment import Segment
 from pipedrift.text.display import Display
