@@ -11,18 +11,21 @@ from pipedrift.analysis import series
 from pipedrift.analysis.codes import Diagnosis, Statement
 from pipedrift.analysis.daily.summary import DaySummary
 from pipedrift.analysis.diagnosis.accounting import count_readings, error_budget
-from pipedrift.analysis.diagnosis.causes import current_findings, explain_steps
+from pipedrift.analysis.diagnosis.assumptions import assumptions
+from pipedrift.analysis.diagnosis.causes import current_findings, explain_steps, is_the_wall
 from pipedrift.analysis.diagnosis.corrections import corrections
 from pipedrift.analysis.diagnosis.cost_alerts import cost_episodes
 from pipedrift.analysis.diagnosis.drift import offset_drift
 from pipedrift.analysis.diagnosis.growth_alerts import growth_alerts
 from pipedrift.analysis.diagnosis.model_check import clock_errors, recent_misfit
-from pipedrift.analysis.diagnosis.notes import assumptions, baseline_source, notes
+from pipedrift.analysis.diagnosis.notes import baseline_source, notes
 from pipedrift.analysis.diagnosis.pipe_alerts import judged_rows, leak_episodes, step_episodes
 from pipedrift.analysis.diagnosis.sensor_alerts import sensor_alerts
 from pipedrift.analysis.diagnosis.unknown import why_unknown
-from pipedrift.analysis.economics import outlook
 from pipedrift.analysis.economics.excess import Excess, price_excess
+from pipedrift.analysis.economics.options import Appraisal, appraise
+from pipedrift.analysis.economics.outlook import Outlook, look_ahead
+from pipedrift.analysis.economics.saving import Saving, price_saving
 from pipedrift.analysis.equivalents import equivalents, reference
 from pipedrift.analysis.estimates import estimate, moment, optional
 from pipedrift.analysis.figures import Figures
@@ -75,18 +78,22 @@ def evaluate(
     if result.why_unknown:
         return result
 
-    future = None if fit.faults.failed[-1] else outlook.look_ahead(fit, excess, growth.standing)
+    future = None if fit.faults.failed[-1] else look_ahead(fit, excess, growth.standing)
     present = _roughness(fit, excess) | _cost(fit, excess) | _future(fit, future)
     present["curve"] = series.curve(fit, excess, fields["points"])
+    findings = current_findings(fit, steps, present.get("growth_mm_per_year"), drift)
+    saving, appraisal = price_saving(fit, excess), None
+    if saving and np.isfinite(saving.price) and is_the_wall(findings) and not result.sensor_failed:
+        appraisal = appraise(fit, saving, future, tariff)
     return replace(
         result,
-        figures=Figures(**dict(result.figures) | present),
-        findings=current_findings(fit, steps, present.get("growth_mm_per_year"), drift),
+        figures=Figures(**dict(result.figures) | present | _money(saving, appraisal)),
+        findings=findings,
         notes=[
             *corrections(fit, fields.get("clock_errors", ())),
             *notes(fit, excess, steps, future),
         ],
-        assumptions=assumptions(fit, tariff),
+        assumptions=assumptions(fit, tariff, saving, appraisal),
     )
 
 
@@ -95,6 +102,7 @@ def _stated(segment: Segment, tariff: Tariff, events: Sequence[LoggedEvent]) -> 
         "segment": segment.id,
         "currency": tariff.currency,
         "baseline_roughness_mm": None if segment.baseline is None else segment.baseline * 1e3,
+        "discount_rate_pct": 100 * tariff.discount_rate,
         "cost_threshold_per_year": segment.alerts.excess_cost_per_year,
         "logged": [replace(event, time=moment(event.unix_s)) for event in events],
     }
@@ -144,17 +152,37 @@ def _cost(fit: Fit, excess: Excess) -> _Fields:
         "accumulated_co2_kg": estimate(excess.accumulated_kwh[:, -1] * co2),
         "friction_cost_per_year": optional(excess.pumping.cost(loss, loss, -1)[0]),
         "lost_capacity_pct": estimate(excess.lost_capacity[:, -1], 100),
-        "paybacks": outlook.paybacks(fit.segment, excess),
+        "bore_is_nominal": fit.segment.has_nominal_bore,
     }
 
 
-def _future(fit: Fit, future: outlook.Outlook | None) -> _Fields:
+def _future(fit: Fit, future: Outlook | None) -> _Fields:
     if future is None:
         return {"equivalents": equivalents(fit, None)}
+    growth, to_mm = future.growth, fit.segment.diameter * 1e3
     return {
-        "growth_mm_per_year": estimate(future.growth, fit.segment.diameter * 1e3),
-        "equivalents": equivalents(fit, future.growth),
+        "growth_mm_per_year": None if growth is None else estimate(growth, to_mm),
+        "equivalents": equivalents(fit, growth),
         "forecast": future.forecast(),
         "threshold_date": future.threshold_date(),
-        "best_cleaning_interval_years": future.best_cleaning_interval(),
+    }
+
+
+def _money(saving: Saving | None, appraisal: Appraisal | None) -> _Fields:
+    if saving is None:
+        return {}
+    reduction = saving.setpoint_reduction
+    fields: _Fields = {
+        "saving_kwh_per_year": estimate(saving.kwh),
+        "saving_per_year": estimate(saving.money),
+        "saving_basis": saving.basis,
+        "setpoint_reduction_kpa": None if reduction is None else estimate(reduction, 1e-3),
+        "price_per_kwh": optional(saving.price),
+    }
+    if appraisal is None:
+        return fields
+    return fields | {
+        "paybacks": appraisal.paybacks(),
+        "best_cleaning_interval_years": appraisal.best_cleaning_interval,
+        "options": appraisal.options(),
     }

@@ -11,6 +11,7 @@ from pipedrift.analysis.result import Result, Step
 from pipedrift.text.episodes import WordedEpisode, word_episode
 from pipedrift.text.findings import WordedFinding, word_finding
 from pipedrift.text.labels import ADVICE
+from pipedrift.text.money import recommendation
 from pipedrift.text.notes import word_note
 from pipedrift.text.unit_systems import UnitSystem
 from pipedrift.text.verdict import Tone, headline, limited_by, reason, verdict
@@ -79,6 +80,7 @@ def describe(result: Result, units: UnitSystem = "metric") -> Assessment:
         headline=words,
         tone=tone,
         next_step=next_step,
+        recommendation=recommendation(result),
         verdict=verdict(result, units),
         notes=[word_note(note, units) for note in result.notes],
         findings=[word_finding(finding, units) for finding in result.findings],

@@ -7,6 +7,7 @@ from pipedrift.analysis.codes import AlertKind, Trigger
 from pipedrift.analysis.estimates import Estimate, FrozenModel
 from pipedrift.analysis.result import Episode
 from pipedrift.text.findings import SHARED_TAP_DRIFT, word_finding
+from pipedrift.text.money import NOMINAL_BORE
 from pipedrift.text.numbers import with_range
 from pipedrift.text.template import fill
 from pipedrift.text.unit_systems import UnitSystem
@@ -84,6 +85,7 @@ def word_episode(episode: Episode, currency: str, units: UnitSystem) -> WordedEp
     unit = wording.unit.format(currency=currency).strip()
     amount = episode.figure and with_range(episode.figure, unit)
     values = {**episode.trigger.values, "figure": episode.figure, "amount": amount, "unit": unit}
+    rests_on_the_bore = bool(episode.trigger.values.get("bore_is_nominal"))
     return WordedEpisode(
         id=f"{episode.topic}-{episode.raised:%Y-%m-%d}",
         kind=episode.kind,
@@ -92,6 +94,6 @@ def word_episode(episode: Episode, currency: str, units: UnitSystem) -> WordedEp
         summary=fill(wording.summary, values, units),
         figure=episode.figure,
         unit=unit,
-        cause=finding.explanation,
+        cause=finding.explanation + f" {NOMINAL_BORE}" * rests_on_the_bore,
         next_step=finding.next_step,
     )

@@ -43,7 +43,7 @@ _BELOW_SMOOTH = "There is less loss than a smooth pipe can have"
 _SENTENCES: dict[Diagnosis, tuple[str, str]] = {
     Diagnosis.WALL_GROWTH: (
         "The loss has risen gradually and goes with the flow: the wall is growing rougher.",
-        "Compare the yearly cost with the price of cleaning.",
+        "Compare the yearly saving with the price of cleaning.",
     ),
     Diagnosis.ROUGH_WALL: (
         "The main has more friction than its baseline: corrosion, scale or slime, or a loss that "
@@ -192,10 +192,10 @@ _SENTENCES: dict[Diagnosis, tuple[str, str]] = {
         _NEED_THE_PUMPS_FLOW + " If they are instants, set spot_readings = true.",
     ),
     Diagnosis.AVERAGED_AND_DRAINS: (
-        "The readings are averages over a pump's starts and stops, and at rest the main is short of "
-        "its static head. It drains between runs, so the averages take in its refilling.",
-        "Export spot readings, or readings of under a third of one run. If the main does stay full, "
-        "check the rise and set stays_full = true.",
+        "The readings are averages over a pump's starts and stops, and at rest the main is short "
+        "of its static head. It drains between runs, so the averages take in its refilling.",
+        "Export spot readings, or readings of under a third of one run. If the main does stay "
+        "full, check the rise and set stays_full = true.",
     ),
     Diagnosis.TOO_FEW_READINGS: (
         "Under a tenth of the readings with water flowing can be used, which is too few to trust. "

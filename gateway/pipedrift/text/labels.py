@@ -52,3 +52,5 @@ EVENT_LABELS: dict[EventKind, str] = {
     "sensor_replaced": "Sensor replaced",
     "rezeroed": "Sensors zeroed",
 }
+
+OPTION_LABELS = {"nothing": "Do nothing", "cleaning": "Clean", "replacement": "Replace"}

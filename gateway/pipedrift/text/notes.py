@@ -8,8 +8,8 @@ from pipedrift.text.template import fill
 from pipedrift.text.unit_systems import UnitSystem
 
 _EQUAL_FLOW = (
-    "Equal flow is assumed: the pump would deliver the same flows against less head, at "
-    "{efficiency_pct:percent} efficiency from wire to water."
+    "Equal flow is assumed for the excess: the pump would deliver the same flows against less "
+    "head, at {efficiency_pct:percent} efficiency from wire to water."
 )
 
 _CLOCK = "{minutes_ahead!a:.0f} minutes {minutes_ahead:ahead of|behind} the others"
@@ -51,7 +51,10 @@ _SENTENCES: dict[Enum, str] = {
     Note.CHANNEL_CONSTANT: "The {channel:channel} reading never changes: check that it is live.",
     Note.CLEANING_WITHOUT_EFFECT: "The cleaning of {date} made no measurable difference.",
     Note.GROWTH_LEVELLING_OFF: (
-        "Growth is levelling off, so the forecast follows the last {days} days."
+        "Growth is levelling off, as slime's does. The forecast and the payback follow that curve."
+    ),
+    Note.GROWTH_FROM_EARLIER_CYCLES: (
+        "The forecast and the payback are also learned from the growth before the last cleaning."
     ),
     Note.GROWTH_IS_RECENT: (
         "The growth is that of the last {days} days. The whole record does not yet show it."
@@ -83,6 +86,22 @@ _SENTENCES: dict[Enum, str] = {
         "Some readings are averages over a pump's start or stop. Only those from the middle of a "
         "run are used."
     ),
+    Note.AVERAGES_USED: (
+        "The readings are averages over the pump's starts and stops. The loss is worked out for "
+        "its flow while it runs, and the interval allows for the surge at each start."
+    ),
+    Note.FLOW_FROM_WET_WELL: (
+        "The flow is worked out from the fall of the wet well in each run, with the inflow taken "
+        "from the fills on either side."
+    ),
+    Note.PUMP_FLOW_EXCEEDED: (
+        "Some readings are well above the pump's stated flow, so that is too low or a second pump "
+        "runs at times. The interval is wider for it."
+    ),
+    Note.PUMP_FLOW_MAY_HAVE_FALLEN: (
+        "If the pump's flow was stated for a clean main, fouling may have taken up to "
+        "{fall_pct:percent} off it. The interval allows for that, until it is measured again."
+    ),
     Note.PRESSURES_HELD: (
         "The pressures move in steps of about {step_kpa:pressure}, as with a historian's deadband. "
         "The interval allows for it."
@@ -106,15 +125,40 @@ _SENTENCES: dict[Enum, str] = {
     Assumption.EQUAL_FLOW_OFF_CURVE: (
         "The flow is off the pump curve, which is not used. " + _EQUAL_FLOW
     ),
-    Assumption.RECENT_DUTY: "A year is the last {days} days' duty repeated.",
+    Assumption.RECENT_DUTY: "A year's excess is the last {days} days' duty repeated.",
     Assumption.TESTED_FLOWS: "The tested flows share {hours_per_year:g} hours a year equally.",
     Assumption.EXACT_EFFICIENCY_AND_TARIFF: (
         "The intervals take the efficiency and the tariff as exact."
     ),
     Assumption.NO_PRICE: "No price is set: give price_per_kwh to see the cost.",
-    Assumption.UNDISCOUNTED: (
-        "Payback is undiscounted, for work that restores the baseline roughness."
+    Assumption.ORDINARY_PUMP: (
+        "The pump's curve is not known, so the saving's range covers ordinary pumps. Its middle "
+        "figure is for a fixed-speed pump at its best efficiency. Give pump_control and pump_curve "
+        "to narrow it."
     ),
+    Assumption.VARIABLE_SPEED: "For the saving, the pump slows down and gives the same flows.",
+    Assumption.SETPOINT: (
+        "The pump holds a set pressure, so nothing is saved until that is lowered. The saving is "
+        "for lowering it by the extra loss at the highest flow, if nothing else needs that pressure."
+    ),
+    Assumption.NO_EFFICIENCY_CURVE: (
+        "The pump's curve has no efficiencies, so the saving's range covers ordinary ones."
+    ),
+    Assumption.YEARS_DUTY: "The saving is for today's wall, on the duty of the last whole year.",
+    Assumption.YEARS_SEASONS: (
+        "The friction rises and falls through the year, so the saving is for the last whole year's "
+        "duty and seasons."
+    ),
+    Assumption.FOULS_AGAIN: (
+        "Work restores the baseline, and the main then fouls again as it has before. Left alone, "
+        "it goes on fouling too."
+    ),
+    Assumption.STAYS_CLEAN: (
+        "No growth has been measured, so the main is taken to stay clean after work that restores "
+        "the baseline. If it fouls again, the payback is longer."
+    ),
+    Assumption.DISCOUNTED: "The payback and the costs of the options are discounted to today.",
+    Assumption.UNDISCOUNTED: "The payback and the costs of the options are undiscounted.",
     BaselineSource.STATED: "stated",
     BaselineSource.MATERIAL: "new {material} ({material:material_source})",
     BaselineSource.PERIOD: "measured from {first} to {last}",

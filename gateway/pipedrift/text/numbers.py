@@ -7,9 +7,6 @@ from pipedrift.analysis.estimates import Estimate, OpenEstimate
 # Anything smaller is written as 0. Chosen as below the smallest figure that is ever reported, which
 # is a thousandth of a millimetre of roughness.
 _MIN_MAGNITUDE = 5e-7
-# An estimate gets three digits if its interval is narrower than this part of it, and otherwise two.
-# Chosen so that the ends of a narrow interval do not round to the value itself.
-_THREE_DIGITS_FRACTION = 0.2
 
 
 def figure(number: float, digits: int = 3) -> str:
@@ -24,7 +21,9 @@ def figure(number: float, digits: int = 3) -> str:
 def rounded(estimate: Estimate | OpenEstimate, scale: float = 1.0) -> tuple[str, str, str]:
     """Return the value and its low and high ends, each times a scale."""
     value, low, high = estimate.value, estimate.low, estimate.high
-    digits = 3 if high is not None and high - low < _THREE_DIGITS_FRACTION * abs(value) else 2
+    # A third digit means something only if the range leaves the second within one of its own.
+    second = 10.0 ** (floor(log10(max(abs(value * scale), _MIN_MAGNITUDE))) - 1)
+    digits = 3 if high is not None and (high - low) * scale < 2 * second else 2
     top = "never" if high is None else figure(high * scale, digits)
     return figure(value * scale, digits), figure(low * scale, digits), top
 
@@ -44,4 +43,5 @@ def with_range(estimate: Estimate | OpenEstimate, unit: str = "", scale: float =
     if (limit := either_way(estimate, scale)) is not None:
         return f"within ±{limit} {unit}".strip()
     value, low, high = rounded(estimate, scale)
-    return f"{value} {unit}".strip() + f" ({low} to {high})"
+    is_exact = estimate.low == estimate.high
+    return f"{value} {unit}".strip() + ("" if is_exact else f" ({low} to {high})")

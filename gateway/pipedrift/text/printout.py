@@ -8,7 +8,7 @@ from datetime import datetime
 from pipedrift.site.model import Site
 from pipedrift.site.segment import Segment
 from pipedrift.text.assessment import Assessment
-from pipedrift.text.labels import SET_ASIDE_LABELS
+from pipedrift.text.labels import OPTION_LABELS, SET_ASIDE_LABELS
 from pipedrift.text.numbers import figure, with_range
 from pipedrift.text.unit_systems import UNITS
 
@@ -70,8 +70,10 @@ def _figures(assessment: Assessment, site: Site) -> _Rows:
     if (spent := assessment.accumulated_cost) and spent.low > 0:
         yield "Excess", with_range(spent, f"{assessment.currency} so far".strip())
     if interval := assessment.best_cleaning_interval_years:
-        longest = "never" if interval.high is None else figure(interval.high)
-        yield "Clean every", f"{figure(interval.value)} years ({figure(interval.low)} to {longest})"
+        yield "Clean every", with_range(interval, "years")
+    for option in assessment.options:
+        over = f"{assessment.currency} over {len(option.cost_by_year) - 1} years".strip()
+        yield "Options", f"{OPTION_LABELS[option.action]}: {with_range(option.cost, over)}"
     if date := assessment.threshold_date:
         yield "Threshold", f"reached about {date.value} ({date.low} to {date.high or 'never'})"
     if same := assessment.equivalents:
@@ -98,7 +100,7 @@ def _history(assessment: Assessment, site: Site) -> _Rows:
         text += f"{with_range(step.friction_change_pct, '%')}. {step.explanation}"
         if step.saving_per_year:
             saving = with_range(step.saving_per_year, f"{assessment.currency} a year".strip())
-            text += f" It saves {saving}."
+            text += f" It cut the cost of friction by {saving}."
         yield "Steps", text
     for alert in assessment.alerts[-_MAX_ROWS:]:
         state = f"cleared {_day(alert.cleared, site)}" if alert.cleared else "still open"
@@ -115,7 +117,10 @@ def _inputs(assessment: Assessment, segment: Segment, site: Site) -> _Rows:
             (segment.rise, long),
         )
     )
-    yield "Pipe", f"{length} long, {bore} bore, rise {rise}"
+    if segment.sections:
+        bore = f"{len(segment.sections)} sections that lose as much as a {bore}"
+    end = {None: "", "free": " to a free outfall", "tank": " to a tank's floor"}[segment.outlet]
+    yield "Pipe", f"{length} long, {bore} bore, rise {rise}{end}"
     if assessment.baseline_source:
         yield "Baseline", assessment.baseline_source
     counts = assessment.readings

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from pipedrift.analysis.codes import Cause, Diagnosis
+from pipedrift.analysis.diagnosis.causes import is_the_wall
 from pipedrift.analysis.estimates import Estimate
 from pipedrift.analysis.figures import Figures
 from pipedrift.analysis.parameters import ALERT_LOW_END_FRACTION
 from pipedrift.analysis.result import Result
 from pipedrift.text.findings import word_finding
 from pipedrift.text.labels import ADVICE
+from pipedrift.text.money import NOMINAL_BORE, payback_sentences, saving_sentences
 from pipedrift.text.numbers import figure, with_range
 from pipedrift.text.unit_systems import UNITS, UnitSystem
 
@@ -18,8 +20,6 @@ Tone = Literal["act", "watch", "fine", "unknown"]
 # A proven excess above this is worth watching. Foster (1968) found that sound mains, once laid,
 # lose at least this much more than a new pipe in the laboratory.
 _NOTABLE_EXCESS_PCT = 5
-# A shorter payback is given in months. Chosen.
-_MIN_PAYBACK_YEARS = 2
 # A limit on growth says nothing if it is over this many times the roughness itself in a year.
 # Chosen.
 _MAX_GROWTH_LIMIT_RATIO = 5
@@ -66,7 +66,7 @@ def headline(result: Result, units: UnitSystem) -> Headline:
     finding = word_finding(result.findings[0], units) if result.findings else None
     is_rough = excess is not None and excess.low > 0 and excess.value > _NOTABLE_EXCESS_PCT
     # Where cleaning has a price, the payback takes the place of advice to compare with that price.
-    payback = next(_paybacks(figures), None) if is_rough else None
+    payback = next(payback_sentences(figures), None) if is_rough else None
     if result.sensor_failed:
         # A fault can be seen on the day before its alert is raised.
         return Headline(_CHECK_A_SENSOR, "watch", to_do.get("sensor", "Check the sensors."))
@@ -78,15 +78,16 @@ def headline(result: Result, units: UnitSystem) -> Headline:
         return Headline(_HEADLINES[step.finding.code.cause], "act", to_do["step"])
     if "cost" in to_do:
         words = "Losing capacity" if figures.lost_capacity_pct else "Cost is over the threshold"
-        is_wall = finding is None or finding.cause in ("wall_growth", "sensor_drift")
-        return Headline(words, "act", (payback if is_wall else None) or to_do["cost"])
+        # The alert's own cause may be out of date, and must sell no cleaning for air or a sensor.
+        advice = finding.next_step if finding and not is_the_wall(result.findings) else None
+        return Headline(words, "act", advice or payback or to_do["cost"])
     if "sensor" in to_do:
         return Headline(_CHECK_A_SENSOR, "watch", to_do["sensor"])
     if finding and finding.cause != "sensor_drift":
         advice = payback if finding.cause == "wall_growth" else None
         return Headline(_HEADLINES[finding.cause], "watch", advice or finding.next_step)
     if is_rough:
-        advice = payback or "Compare with the price of cleaning."
+        advice = finding.next_step if finding else payback or "Compare with the price of cleaning."
         return Headline("Rougher than its baseline", "watch", advice)
     if finding:
         return Headline(_HEADLINES[finding.cause], "fine", finding.next_step)
@@ -120,7 +121,9 @@ def verdict(result: Result, units: UnitSystem) -> str:
         return f"The roughness is unknown. {reason(result, units)}"
     is_alerted = any(e.kind == "cost" and not e.cleared for e in result.episodes)
     figures = result.figures
-    return " ".join([*_warnings(result), *_roughness(figures, units), *_cost(figures, is_alerted)])
+    return " ".join(
+        [*_warnings(result), *_roughness(figures, units), *_cost(figures, is_alerted, units)]
+    )
 
 
 def _warnings(result: Result) -> Iterator[str]:
@@ -168,7 +171,7 @@ def is_growth_bounded(figures: Figures) -> bool:
     return bool(growth and roughness and 0 < growth.high < _MAX_GROWTH_LIMIT_RATIO * roughness.high)
 
 
-def _cost(figures: Figures, is_alerted: bool) -> Iterator[str]:
+def _cost(figures: Figures, is_alerted: bool, units: UnitSystem) -> Iterator[str]:
     friction, cost = figures.excess_friction_pct, figures.excess_cost_per_year
     if friction is None:
         return
@@ -193,11 +196,7 @@ def _cost(figures: Figures, is_alerted: bool) -> Iterator[str]:
     is_over = cost and limit and cost.value > limit
     if cost and limit and is_over and (is_alerted or cost.low > ALERT_LOW_END_FRACTION * limit):
         yield f"That is over the threshold of {figure(limit)} {per_year}."
-    yield from _paybacks(figures)
-
-
-def _paybacks(figures: Figures) -> Iterator[str]:
-    for payback in figures.paybacks:
-        if years := payback.years:
-            unit = UNITS["metric"]["months" if years.value < _MIN_PAYBACK_YEARS else "years"]
-            yield f"{payback.action.capitalize()} would pay back in {with_range(years, *unit)}."
+    if figures.bore_is_nominal:
+        yield NOMINAL_BORE
+    yield from saving_sentences(figures, units)
+    yield from payback_sentences(figures)

@@ -82,7 +82,7 @@ def bin_by_flow(sound: SoundReadings, in_time_order: bool) -> tuple[tuple[Bin, .
     # The meter's noise spreads the bins wider than the true flows, so they are drawn back in.
     x_mean += noise_share * (x.mean() - x_mean)
     columns = (count, x_mean ** (1 / FLOW_EXPONENT), temperatures, drops, variance, pressures)
-    return tuple(map(Bin._make, zip(*(c.tolist() for c in columns), strict=True))), outlying
+    return tuple(map(Bin, *(column.tolist() for column in columns))), outlying
 
 
 def _assign_bins(flow: Floats) -> Rows:

@@ -86,6 +86,16 @@ def current_findings(
     return findings
 
 
+def is_the_wall(findings: Sequence[Finding]) -> bool:
+    """Tell whether any excess is the wall's, so that cleaning would remove it.
+
+    A transducer's slow drift is measured and taken out, and does not hide growth that is found too.
+    """
+    codes = {finding.code for finding in findings}
+    of_growth = codes & {Diagnosis.WALL_GROWTH, Diagnosis.GROWTH_OR_DRIFT}
+    return not codes or bool(of_growth and codes - of_growth <= {Diagnosis.SENSOR_DRIFT})
+
+
 def transducer_finding(fit: Fit, row: int) -> Finding:
     """Explain a transducer that has failed by a row, in kPa or in per cent of its reading."""
     if jump := fit.faults.jump[row]:

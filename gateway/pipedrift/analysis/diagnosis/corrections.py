@@ -30,6 +30,7 @@ def corrections(fit: Fit, clock_errors: Sequence[ClockError]) -> Iterator[Statem
         code = Note.CLOCK_IS_OUT if is_current(error, days) else Note.CLOCK_WAS_OUT
         yield Statement(code, dict(error))
     yield from _on_the_recent_days(fit)
+    yield from _on_the_flow(fit)
 
 
 def _on_the_recent_days(fit: Fit) -> Iterator[Statement[Note]]:
@@ -66,3 +67,16 @@ def _on_the_recent_days(fit: Fit) -> Iterator[Statement[Note]]:
         yield Statement(Note.DAILY_CYCLE, {"cycle_kpa": misfit.time_of_day_kpa})
     if (wander := fit.steps.wander_seen[-1]) > _NOTABLE_LOSS_FRACTION:
         yield Statement(Note.WANDERS, {"wander_pct": 100 * wander})
+
+
+def _on_the_flow(fit: Fit) -> Iterator[Statement[Note]]:
+    """Yield how the pump's flow was found, if no meter showed it."""
+    errors, stated = fit.level.flow_errors, fit.segment.accuracy.pump_flow
+    if fit.days.recent_sum(fit.days.are_averages & fit.has_loss)[-1]:
+        yield Statement(Note.AVERAGES_USED)
+    if errors.wet_well[-1]:
+        yield Statement(Note.FLOW_FROM_WET_WELL)
+    if errors.pump_flow[-1] > stated + _NOTABLE_LOSS_FRACTION:
+        yield Statement(Note.PUMP_FLOW_EXCEEDED)
+    if (fall := fit.level.flow_fall[-1]) > stated:
+        yield Statement(Note.PUMP_FLOW_MAY_HAVE_FALLEN, {"fall_pct": round(100 * fall)})

@@ -1,6 +1,7 @@
 """The ``cost`` alert, which is judged at the end of each day on the days up to it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -63,7 +64,12 @@ def cost_episodes(
     rows = sorted({*rows, *np.flatnonzero(averaged & np.isfinite(fit.days.complete_at)).tolist()})
     for span in alert_spans(rows, over, under | averaged, ALERT_DELAY_DAYS):
         cause, figure = _cause_of_cost(fit, steps, span.raised), estimate(interval[:, span.raised])
-        yield Episode("cost", *span.times(fit.days), trigger, cause, figure)
+        # A change that the record has seen does not rest on the bore.
+        if fit.segment.has_nominal_bore and cause.code is Diagnosis.ROUGH_WALL:
+            said = replace(trigger, values={**trigger.values, "bore_is_nominal": True})
+        else:
+            said = trigger
+        yield Episode("cost", *span.times(fit.days), said, cause, figure)
 
 
 def _is_over(

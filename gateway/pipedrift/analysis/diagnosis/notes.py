@@ -4,20 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pipedrift.analysis.codes import Assumption, BaselineSource, Note, Statement
+from pipedrift.analysis.codes import BaselineSource, Note, Statement
 from pipedrift.analysis.economics.excess import Excess
 from pipedrift.analysis.economics.outlook import Outlook
-from pipedrift.analysis.economics.pump import on_curve
 from pipedrift.analysis.estimates import date_of, moment
-from pipedrift.analysis.fit.growth import RECENT_TREND_DAYS
 from pipedrift.analysis.fit.logged_work import cleaning_times
 from pipedrift.analysis.fit.model import Fit
 from pipedrift.analysis.fit.steps import coincide
-from pipedrift.analysis.parameters import RECENT_DAYS
 from pipedrift.analysis.result import Step
 from pipedrift.analysis.robust import Z95
 from pipedrift.site.segment import Segment
-from pipedrift.site.tariff import Tariff
 from pipedrift.units import DAY_S
 from pipedrift_core import colebrook
 
@@ -58,31 +54,11 @@ def notes(
     """Return the notes on a known roughness. Each value's name gives its unit."""
     found = [*_on_the_fit(fit, excess), *_on_the_readings(fit), *_on_cleanings(fit, steps)]
     if outlook and outlook.levels_off:
-        found.append(Statement(Note.GROWTH_LEVELLING_OFF, {"days": RECENT_TREND_DAYS}))
+        found.append(Statement(Note.GROWTH_LEVELLING_OFF))
+    if outlook and outlook.earlier_cycles:
+        found.append(Statement(Note.GROWTH_FROM_EARLIER_CYCLES))
     if outlook and outlook.recent_days:
         found.append(Statement(Note.GROWTH_IS_RECENT, {"days": outlook.recent_days}))
-    return found
-
-
-def assumptions(fit: Fit, tariff: Tariff) -> list[Statement[Assumption]]:
-    """Return what the energy and money rest on. Each value's name gives its unit."""
-    segment = fit.segment
-    if segment.gravity:
-        return [Statement(Assumption.EQUAL_HEAD)]
-    if on_curve(segment, fit.level.hydraulics.flow)[-1]:
-        pumping = Statement(Assumption.PUMP_CURVE)
-    else:
-        code = Assumption.EQUAL_FLOW_OFF_CURVE if segment.pump_curve else Assumption.EQUAL_FLOW
-        efficiency_pct = 100 * segment.pump_efficiency * segment.motor_efficiency
-        pumping = Statement(code, {"efficiency_pct": efficiency_pct})
-    duty = Statement(Assumption.RECENT_DUTY, {"days": RECENT_DAYS})
-    if not fit.days.timed:
-        duty = Statement(Assumption.TESTED_FLOWS, {"hours_per_year": segment.hours_per_year})
-    found = [pumping, duty, Statement(Assumption.EXACT_EFFICIENCY_AND_TARIFF)]
-    if tariff.price_per_kwh is None:
-        found.append(Statement(Assumption.NO_PRICE))
-    if segment.cleaning_price or segment.replacement_price:
-        found.append(Statement(Assumption.UNDISCOUNTED))
     return found
 
 

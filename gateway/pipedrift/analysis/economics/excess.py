@@ -20,7 +20,7 @@ from pipedrift.readings import Floats, Mask
 from pipedrift.site.tariff import Tariff
 from pipedrift.units import HOUR_S
 
-_JOULES_PER_KWH = 1000 * HOUR_S
+JOULES_PER_KWH = 1000 * HOUR_S
 # Each round of finding a gravity main's clean flow leaves at most an eighth of the error, since the
 # loss goes as at least the 1.75th power of the flow.
 _CAPACITY_ITERATIONS = 8
@@ -44,12 +44,13 @@ class Pumping:
     days: Days
     volume: Floats  # the m³ a year that would spend the same friction at the reference flow
     price: Floats  # of a kWh
+    delivered: Floats  # the m³ a year that really pass
 
     def kwh(self, loss: Floats, extra: Floats, row: int | slice = slice(None)) -> Floats:
         """Return the kWh a year that ``extra`` Pa of a ``loss`` in Pa take, or NaN with no pump."""
         segment = self.days.segment
         joules = joules_per_cubic_metre(segment, self.days.reference[row], loss, extra)
-        return joules * self.volume[row] / _JOULES_PER_KWH * (np.nan if segment.gravity else 1.0)
+        return joules * self.volume[row] / JOULES_PER_KWH * (np.nan if segment.gravity else 1.0)
 
     def cost(self, loss: Floats, extra: Floats, row: int) -> Floats:
         """Return what those kWh cost in a year, in the tariff's currency."""
@@ -84,7 +85,9 @@ def price_excess(fit: Fit, tariff: Tariff, timezone: ZoneInfo) -> Excess:
     mean_load = recent_load / days.recent_sum(metered_s)
     running_s = YEAR_S if days.timed else days.segment.hours_per_year * HOUR_S
     price = days.recent_sum(days.load * prices) / recent_load
-    pumping = Pumping(days, mean_load / level.hydraulics.flow**2 * running_s, price)
+    volumes = np.where(days.load > 0, [day.duty.volume for day in days.summaries], 0.0)
+    delivered = days.recent_sum(volumes) / days.recent_sum(metered_s) * running_s
+    pumping = Pumping(days, mean_load / level.hydraulics.flow**2 * running_s, price, delivered)
     clean = level.hydraulics.loss(baseline.relative_roughness)
     clean = np.where(level.known & baseline.applies, clean, np.nan)
     extra = _extra_loss(days, level, baseline, clean)

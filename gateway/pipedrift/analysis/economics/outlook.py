@@ -1,100 +1,86 @@
-"""What comes next: payback, the best cleaning interval, and where the trend leads."""
+"""Where the wall's growth leads: the forecast, and the date on which it will cost too much."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 
 from pipedrift.analysis.economics.excess import Excess
 from pipedrift.analysis.equivalents import aged_by_model, hazen_williams_c
-from pipedrift.analysis.estimates import DateEstimate, Estimate, OpenEstimate, date_of, estimate
-from pipedrift.analysis.figures import ForecastPoint, Payback
-from pipedrift.analysis.fit.growth import RECENT_TREND_DAYS, Trend
+from pipedrift.analysis.estimates import DateEstimate, Estimate, date_of, estimate
+from pipedrift.analysis.figures import ForecastPoint
+from pipedrift.analysis.fit.growth import Trend
+from pipedrift.analysis.fit.levelling import fit_levelling
 from pipedrift.analysis.fit.model import Fit
 from pipedrift.analysis.parameters import YEAR_DAYS
 from pipedrift.readings import Floats
-from pipedrift.site.segment import Segment
 
 # The forecast is for every quarter of five years. Chosen as a utility's usual planning period.
 _FORECAST_YEARS = np.arange(21) / 4
 # Dates and intervals are sought up to this far ahead, in steps of under 2 %. Chosen as about the
 # life of a main; anything later counts as never.
-_HORIZON_YEARS = 50
-_SEARCHED_YEARS = np.append(0.0, np.geomspace(1 / YEAR_DAYS, _HORIZON_YEARS, 600))
-# Growth has levelled off if the recent rate is below the whole trend's by this many of its own
-# half-widths, and by this part of the whole. Chosen so that steady corrosion never seems to.
-_LEVELLING_HALF_WIDTHS = 2
-_LEVELLING_FRACTION = 1 / 3
+HORIZON_YEARS = 50
+SEARCHED_YEARS = np.append(0.0, np.geomspace(1 / YEAR_DAYS, HORIZON_YEARS, 600))
+# The price of a pascal is that of today's extra loss, or at least of this part of the clean one.
+_PRICED_LOSS_FRACTION = 0.05
+# A trend of a few weeks may level off at this rate. Chosen as slime that does so in a season.
+_UNSEEN_DECAY_PER_YEAR = 4.0
 
 
-def paybacks(segment: Segment, excess: Excess) -> list[Payback]:
-    """Return simple paybacks in years, for work that brings the main back to its baseline."""
-    value, low, high = excess.cost[:, -1]
-    prices: dict[Literal["cleaning", "replacement"], float | None] = {
-        "cleaning": segment.cleaning_price,
-        "replacement": segment.replacement_price,
-    }
+class GrowthLaw(NamedTuple):
+    """How the wall goes on from today. Each array has the likeliest, the least and the most."""
 
-    def years(price: float) -> OpenEstimate:
-        longest = price / low if low > 0 else None
-        return OpenEstimate(value=price / value, low=price / high, high=longest)
+    rate: Floats  # k/D a year, today
+    decay: Floats  # the part of the rate that is lost in a year, which is 0 for a straight line
 
-    return [
-        Payback(action=action, price=price, years=years(price) if value > 0 else None)
-        for action, price in prices.items()
-        if price and np.isfinite(value)
-    ]
+    def grown(self, years: Floats, below_today: float = 0.0) -> Floats:
+        """Return rows of the k/D added by each time, from so much k/D below today's wall."""
+        rate, decay = self.rate[:, None], np.maximum(self.decay[:, None], np.finfo(float).eps)
+        return np.asarray((rate + decay * below_today) * -np.expm1(-decay * years) / decay)
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """The trend carried on in a straight line, on today's duty and tariff."""
+    """The wall's growth carried on, on today's duty and tariff."""
 
     fit: Fit
     excess: Excess
-    growth: Floats  # an interval of k/D a year, since the last step
-    levels_off: bool  # whether growth has clearly slowed, as slime's does
-    growth_ahead: Floats  # the recent growth if it has, and otherwise the same
+    growth: Floats | None  # an interval of k/D a year since the last step, once there is a trend
+    law: GrowthLaw
+    levels_off: bool = False  # whether a straight line is ruled out, as it is for slime
+    earlier_cycles: int = 0  # that the law is also learned from
     recent_days: int | None = None  # that the growth is from, where it is not the whole trend
+
+    @property
+    def clear_law(self) -> GrowthLaw | None:
+        """The law as far as the record proves it, or None if it proves no growth."""
+        if self.levels_off:
+            return self.law
+        return GrowthLaw(self.law.rate, np.zeros(3)) if self.law.rate[1] > 0 else None
 
     def threshold_date(self) -> DateEstimate | None:
         """Return the date on which the yearly cost will cross its threshold, if it clearly will."""
         threshold = self.fit.segment.alerts.excess_cost_per_year
-        if not threshold or self.growth_ahead[1] <= 0:
+        if not threshold or self.clear_law is None:
             return None
-        extra = self.excess.extra_loss[:, -1]
-        over = self._costs(extra, self.growth_ahead, _SEARCHED_YEARS) > threshold
+        over = self._costs(SEARCHED_YEARS) > threshold
         if over[0, 0] or not over[0].any():
             return None
-        value, latest, earliest = map(self._date, _SEARCHED_YEARS[over.argmax(axis=1)])
+        value, latest, earliest = map(self._date, SEARCHED_YEARS[over.argmax(axis=1)])
         return DateEstimate(value=value, low=earliest, high=latest if over[1].any() else None)
-
-    def best_cleaning_interval(self) -> OpenEstimate | None:
-        """Return the years between cleanings that cost least a year, in cleaning and pumping."""
-        price = self.fit.segment.cleaning_price
-        costs = self._costs(np.zeros(3), self.growth, _SEARCHED_YEARS)
-        if not price or self.growth[1] <= 0 or not np.isfinite(costs).all():
-            return None
-        spent = np.cumsum((costs[:, 1:] + costs[:, :-1]) / 2 * np.diff(_SEARCHED_YEARS), axis=1)
-        years = _SEARCHED_YEARS[1:]
-        value, longest, shortest = years[((price + spent) / years).argmin(axis=1)]
-        if value == _HORIZON_YEARS:
-            return None
-        high = longest if longest < _HORIZON_YEARS else None
-        return OpenEstimate(value=value, low=shortest, high=high)
 
     def forecast(self) -> list[ForecastPoint]:
         """Return the roughness in mm and the yearly cost ahead, beside Nguyen's model."""
-        fit, growth, diameter = self.fit, self.growth_ahead, self.fit.segment.diameter
+        fit, diameter = self.fit, self.fit.segment.diameter
         start = fit.level.roughness[:, -1:] / diameter
-        grown = np.maximum(start + growth[:, None] * _FORECAST_YEARS, 0.0)
-        costs = self._costs(self.excess.extra_loss[:, -1], growth, _FORECAST_YEARS)
+        grown = np.maximum(start + self._grown(_FORECAST_YEARS), 0.0)
+        costs = self._costs(_FORECAST_YEARS)
         points = []
         for years, relative_roughness, cost in zip(_FORECAST_YEARS, grown.T, costs.T, strict=True):
             value, low, high = relative_roughness * diameter * 1e3
             factor = float(fit.reference.friction_factor(relative_roughness[0]))
-            model_c, modelled = aged_by_model(fit, growth[0], years)
+            model_c, modelled = aged_by_model(fit, self.law.rate[0], years)
             points.append(
                 ForecastPoint(
                     date=self._date(years),
@@ -107,50 +93,75 @@ class Outlook:
             )
         return points
 
-    def _costs(self, extra_now: Floats, growth: Floats, years: Floats) -> Floats:
-        """Return the interval of yearly cost as the wall grows on from an interval of extra Pa."""
+    def _grown(self, years: Floats) -> Floats:
+        grown = self.law.grown(years)
+        return np.array([grown[0], grown.min(axis=0), grown.max(axis=0)])
+
+    def _costs(self, years: Floats) -> Floats:
+        """Return the interval of yearly cost as the wall grows on."""
         excess, reference = self.excess, self.fit.reference
-        clean = excess.clean_loss[-1]
+        clean, extra_now = excess.clean_loss[-1], excess.extra_loss[:, -1]
         now = np.maximum(reference.relative_roughness(clean + extra_now), 0.0)[:, None]
-        added = reference.loss(np.maximum(now + growth[:, None] * years, 0.0)) - reference.loss(now)
+        added = reference.loss(np.maximum(now + self._grown(years), 0.0)) - reference.loss(now)
         # The pump is taken to stay at today's point, where its curve sets the price of a pascal.
-        loss = np.array(clean + excess.extra_loss[0, -1])
-        return excess.pumping.cost(loss, extra_now[:, None] + added, -1)
+        loss, extra = np.array(clean + extra_now[0]), extra_now[:, None] + added
+        today = np.maximum(np.abs(extra_now[:1]), _PRICED_LOSS_FRACTION * clean)
+        return np.asarray(extra * excess.pumping.cost(loss, today, -1) / today)
 
     def _date(self, years: float) -> date:
         return date_of(self.fit.days.number[-1]) + timedelta(days=round(YEAR_DAYS * years))
 
 
 def look_ahead(fit: Fit, excess: Excess, alerted: Trend | None = None) -> Outlook | None:
-    """Return the outlook, with growth in k/D a year, or None until there is a trend.
+    """Return the outlook, or None until there is a trend or an earlier cycle to learn from.
 
     ``alerted`` is the rise that an open growth alert rests on. It is given in place of the whole
     trend where that is not clear, as when a main that was steady for years has begun to foul.
     """
-    if (trend := fit.trend(fit.last_row)) is None:
+    trend, straight = fit.trend(fit.last_row), np.zeros(3)
+    if trend and alerted and not trend.is_rising:
+        rate, days = _growth_interval(fit, alerted), round(alerted.years * YEAR_DAYS)
+        return Outlook(fit, excess, rate, GrowthLaw(rate, straight), recent_days=days)
+    growth = _growth_interval(fit, trend) if trend else None
+    found, is_rising = fit_levelling(fit), bool(trend and trend.is_rising)
+    earlier = found.cycles - 1 if found else 0
+    if found and found.is_proven and (is_rising or earlier):
+        law = GrowthLaw(_widened(fit, found.rate), found.decay)
+        return Outlook(fit, excess, growth, law, levels_off=True, earlier_cycles=earlier)
+    if (
+        found
+        and earlier
+        and not is_rising
+        and (shared := _widened(fit, found.straight_rate))[1] > 0
+    ):
+        return Outlook(fit, excess, growth, GrowthLaw(shared, straight), earlier_cycles=earlier)
+    if growth is None:
         return None
-    if alerted and not trend.is_rising:
-        growth = _growth_interval(fit, alerted)
-        return Outlook(fit, excess, growth, False, growth, round(alerted.years * YEAR_DAYS))
-    growth = _growth_interval(fit, trend)
-    recent = fit.trend(fit.last_row, RECENT_TREND_DAYS)
-    if recent and _levels_off(trend, recent):
-        return Outlook(fit, excess, growth, True, _growth_interval(fit, recent))
-    return Outlook(fit, excess, growth, False, growth)
+    if is_rising:  # The record may be too short to show that it levels off.
+        straight[1] = found.decay[1] if found else _UNSEEN_DECAY_PER_YEAR
+    return Outlook(fit, excess, growth, GrowthLaw(growth, straight))
 
 
-def _levels_off(whole: Trend, recent: Trend) -> bool:
-    noise = _LEVELLING_HALF_WIDTHS * recent.scatter_half_width
-    has_slowed = whole.rate - recent.rate > max(noise, _LEVELLING_FRACTION * whole.rate)
-    return has_slowed and whole.is_rising
+def _widened(fit: Fit, rate: Floats) -> Floats:
+    """Add to an interval of k/D a year what the survey and a drifting meter could change."""
+    scaled, per_loss = rate[0] * _scale_errors(fit), fit.reference.roughness_per_pascal
+    drift = 2 * fit.segment.accuracy.flow_drift_per_year * fit.level.positive_loss[-1]
+    by_meter = drift * float(per_loss(fit.level.relative_roughness[-1]))
+    below, above = np.hypot(rate[1:] - rate[0], [scaled.min(), scaled.max()]) + by_meter
+    return np.array([rate[0], rate[0] - below, rate[0] + above])
+
+
+def _scale_errors(fit: Fit) -> Floats:
+    """Return the parts by which the ends of the level's interval would change a rate of k/D."""
+    reference = fit.reference
+    losses = np.maximum(fit.level.interval[:, -1], reference.smooth_loss)
+    sensitivity = reference.roughness_per_pascal(reference.relative_roughness(losses)) * losses
+    return np.asarray(sensitivity[1:] / sensitivity[0] - 1)
 
 
 def _growth_interval(fit: Fit, trend: Trend) -> Floats:
     """Return k/D a year. An error in the level scales the rate, as it scales the roughness."""
-    reference = fit.reference
-    losses = np.maximum(fit.level.interval[:, -1], reference.smooth_loss)
-    sensitivity = reference.roughness_per_pascal(reference.relative_roughness(losses)) * losses
-    scaled = trend.rate * (sensitivity[1:] / sensitivity[0] - 1)
+    scaled = trend.rate * _scale_errors(fit)
     below, above = np.hypot(trend.half_width, [scaled.min(), scaled.max()])
     if trend.is_rising:  # No error of scale can turn a rise into a fall.
         parts = np.log([1 - trend.half_width / trend.rate, 1 + scaled.min() / trend.rate])

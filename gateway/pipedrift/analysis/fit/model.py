@@ -74,16 +74,17 @@ class Fit:
     @property
     def days_until_trend(self) -> int:
         """How many more days of readings a trend needs."""
-        return days_lacking(self.days, self._trend_rows(self.last_row, inf))
+        return days_lacking(self.days, self.trend_rows(self.last_row))
 
     def trend(self, row: int, span_days: float = inf) -> Trend | None:
         """Return the growth of k/D in a year, from the last step up to a row, if it is known."""
         if not self.level.known[row]:
             return None
         wander = float(self.steps.wander_seen[row]), float(self.steps.wander_expected[row])
-        return fit_trend(self.days, self.trend_inputs, self._trend_rows(row, span_days), wander)
+        return fit_trend(self.days, self.trend_inputs, self.trend_rows(row, span_days), wander)
 
-    def _trend_rows(self, row: int, span_days: float) -> Rows:
+    def trend_rows(self, row: int, span_days: float = inf) -> Rows:
+        """Return the rows with a loss from the last step up to a row, without any excursion."""
         rows = trend_rows(self.days, self.trend_inputs, int(self.steps.since[row]), row, span_days)
         return rows[self.steps.left_out_from[rows] > row]
 

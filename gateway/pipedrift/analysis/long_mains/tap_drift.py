@@ -115,6 +115,9 @@ def _revise(result: Result, suspect: SuspectTap, with_alert: bool) -> Result:
             "growth_mm_per_year": None,
             "threshold_date": None,
             "forecast": [],
+            "paybacks": [],
+            "best_cleaning_interval_years": None,
+            "options": [],
         }
         result = replace(result, figures=result.figures.model_copy(update=no_trend))
     return replace(result, findings=[suspect.finding], episodes=episodes)
