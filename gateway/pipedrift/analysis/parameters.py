@@ -49,3 +49,7 @@ THERMAL_ZERO_ACCURACY_FRACTION = 0.3
 # Of an offset's error, this part may follow the seasons. Chosen as 12 K either way at 0.05 % of the
 # span a kelvin, beside an accuracy of 1 %.
 SEASONAL_OFFSET_FRACTION = 0.6
+
+# A main drains if its drop at rest is short of the rise by over this many times the accuracy of the
+# offset. Chosen to admit sensors that are somewhat worse than their data sheet.
+MAX_SHORTFALL_ACCURACIES = 2

@@ -29,6 +29,8 @@ def assessment_fingerprint(segment: Segment, main: LongMain | None, site: Site) 
     """Return the same for an assessment, which also depends on the site and on its long main."""
     return _digest(
         *(__version__, SUMMARY_VERSION, segment.model_dump_json()),
+        # Some accuracies mean more when they are stated than when they are left at the default.
+        sorted(segment.accuracy.model_fields_set),
         *(site.tariff.model_dump_json(), site.timezone.key, site.units),
         [member.id for member in main.segments] if main else None,
     )

@@ -100,7 +100,8 @@ _SENTENCES: dict[Enum, str] = {
     ),
     Note.PUMP_FLOW_MAY_HAVE_FALLEN: (
         "If the pump's flow was stated for a clean main, fouling may have taken up to "
-        "{fall_pct:percent} off it. The interval allows for that, until it is measured again."
+        "{fall_pct:percent} off it. The interval allows for that. If it was measured lately, "
+        "state its accuracy under [segment.accuracy]."
     ),
     Note.PRESSURES_HELD: (
         "The pressures move in steps of about {step_kpa:pressure}, as with a historian's deadband. "
@@ -139,7 +140,7 @@ _SENTENCES: dict[Enum, str] = {
     Assumption.VARIABLE_SPEED: "For the saving, the pump slows down and gives the same flows.",
     Assumption.SETPOINT: (
         "The pump holds a set pressure, so nothing is saved until that is lowered. The saving is "
-        "for lowering it by the extra loss at the highest flow, if nothing else needs that pressure."
+        "for lowering it by the extra loss at the highest flow, if nothing else needs it."
     ),
     Assumption.NO_EFFICIENCY_CURVE: (
         "The pump's curve has no efficiencies, so the saving's range covers ordinary ones."

@@ -25,7 +25,7 @@ def correct_clocks(day: Screened, time: Floats, is_steady: Mask, offset_accuracy
     flow, scanned = day.known_flow, taps.copy()
     if day.drains:
         # It loses its head slowly after each stop, which would pass for a lag.
-        when_full = 0.0 if day.differential else np.nanmedian(taps[1][day.at_rest])
+        when_full = 0.0 if day.differential else np.nanmedian(taps[1][~(flow > 0)])
         scanned[0] = np.maximum(taps[0], when_full - offset_accuracy)
     day.lags = find_lags(time, flow, scanned, count_switches(flow, day.at_rest) > 0)
     if day.lags == Lags():

@@ -16,6 +16,9 @@ _MAX_OVERRUN_FRACTION = 0.1
 # The pump runs while the well fills if the drop is over this part of the way to the running one,
 # as in a storm. A wrong clock does that to more than the second part of the fills. Both are chosen.
 _RUNNING_DROP_FRACTION, _MAX_STORM_FRACTION = 0.7, 0.25
+# So many runs are pooled, apart from any that is over this part from the rest. Chosen as a few more
+# than a line needs, and as more than a short run's error.
+_MIN_POOLED_RUNS, _MAX_POOLED_FRACTION = 5, 0.2
 
 
 class Flows(NamedTuple):
@@ -35,7 +38,8 @@ def find_flows(readings: Readings, segment: Segment, drop: Floats) -> Flows:
     if segment.wet_well_area and time is not None and level is not None:
         if (found := draw_down(time, level, segment.wet_well_area)) is None:
             return Flows(readings.flow, "wet_well", none, is_untimed=True)
-        return Flows(_without_storms(found.flow, found.unsteady, drop), "wet_well", found.unsteady)
+        flow = _pooled(_without_storms(found.flow, found.unsteady, drop), found.unsteady, drop)
+        return Flows(flow, "wet_well", found.unsteady)
     if segment.pump_flow and (fraction := run_fractions(readings)) is not None:
         return Flows(fraction * segment.pump_flow, "pump_flow", none)
     return Flows(readings.flow, "meter", none)
@@ -72,3 +76,23 @@ def _without_storms(flow: Floats, unsteady: Mask, drop: Floats) -> Floats:
     in_a_storm = filling & (drop > low + _RUNNING_DROP_FRACTION * (high - low))
     is_rare = in_a_storm.sum() < _MAX_STORM_FRACTION * filling.sum()
     return np.where(in_a_storm & is_rare, np.nan, flow)
+
+
+def _pooled(flow: Floats, unsteady: Mask, drop: Floats) -> Floats:
+    """Give each run the mean flow of the runs at its drop, since one draw-down is a rough measure.
+
+    This is regression calibration (Fuller 1987). It leaves the mean of the flows as it was.
+    """
+    rows = np.flatnonzero((flow > 0) & ~unsteady & np.isfinite(drop))
+    starts = np.flatnonzero(np.diff(flow[rows], prepend=0.0))
+    if len(starts) < _MIN_POOLED_RUNS:
+        return flow
+    own, readings = flow[rows[starts]], np.diff(starts, append=len(rows))
+    drops = np.array([median(run) for run in np.split(drop[rows], starts[1:])])
+    terms = np.column_stack([np.ones(len(own)), drops - drops.mean()])
+    is_usual = np.ones(len(own), bool)
+    for _ in range(2):
+        fitted = terms @ np.linalg.lstsq(terms[is_usual], own[is_usual])[0]
+        is_usual = np.abs(own - fitted) < _MAX_POOLED_FRACTION * own
+    flow[rows] = np.repeat(np.where(is_usual, fitted, own), readings)
+    return flow

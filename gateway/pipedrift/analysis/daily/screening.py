@@ -9,13 +9,14 @@ from pipedrift.analysis.daily.corrections import correct_clocks, correct_meter_z
 from pipedrift.analysis.daily.drop import find_drops
 from pipedrift.analysis.daily.flow_source import find_flows
 from pipedrift.analysis.daily.frozen import CHANNELS, is_plain_failure, judge_channel
-from pipedrift.analysis.daily.outliers import find_spikes
+from pipedrift.analysis.daily.outliers import find_spikes, wandering_peak
 from pipedrift.analysis.daily.pump_cycles import beside_starts_and_stops, brief_stops
 from pipedrift.analysis.daily.ramps import on_ramps
 from pipedrift.analysis.daily.refilling import still_refilling
 from pipedrift.analysis.daily.running_flow import use_averages
 from pipedrift.analysis.daily.screened import Screened
 from pipedrift.analysis.hydraulics import reynolds_numbers
+from pipedrift.analysis.parameters import MAX_SHORTFALL_ACCURACIES
 from pipedrift.analysis.robust import median
 from pipedrift.readings import Floats, Mask, Readings
 from pipedrift.site.segment import Segment
@@ -152,13 +153,25 @@ def _exclude_frozen(
 
 
 def _drains(day: Screened, segment: Segment) -> bool:
-    """Tell whether the main has less than its static head at rest, and no pressure at one tap."""
-    at_rest = day.kept & day.at_rest
-    if segment.stays_full or np.count_nonzero(at_rest) <= np.count_nonzero(day.known_flow < 0):
+    """Tell whether a stopped main has less than its static head, and no pressure at one end.
+
+    The meter may then show the water running back. Without gauges, that may be any reverse flow.
+    """
+    at_rest, backwards = day.kept & day.at_rest, day.kept & (day.known_flow < 0)
+    stopped = at_rest if day.differential else at_rest | backwards
+    if segment.stays_full or not stopped.any():
         return False
-    is_empty = day.differential or segment.is_open_to_the_air
-    is_empty = is_empty or _may_be_drained(day, segment)[at_rest].mean() > 1 / 2
-    return bool(is_empty and median(day.drop[at_rest]) < -segment.pressure_accuracy(False))
+    if day.differential:
+        is_empty = at_rest.sum() > backwards.sum()
+    else:
+        is_empty = (
+            segment.is_open_to_the_air or _may_be_drained(day, segment)[stopped].mean() > 1 / 2
+        )
+    least = segment.pressure_accuracy(differential=False)
+    if segment.outlet and wandering_peak(day.drop[stopped]) is None:
+        # A shortfall that keeps still may be the offset, which the fit then allows for.
+        least = MAX_SHORTFALL_ACCURACIES * segment.offset_accuracy(differential=False)
+    return bool(is_empty and median(day.drop[stopped]) < -least)
 
 
 def _exclude_refilling(day: Screened) -> None:

@@ -5,7 +5,6 @@ off today's ``loss``, both at today's flow.
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -107,10 +106,16 @@ def stated_pump(
     stated = [point.efficiency for point in segment.pump_curve]
     efficiencies = [segment.pump_efficiency if each is None else each for each in stated]
     parabola = np.polyfit(flows, efficiencies, len(powers) - 1)
-    return Pump(
-        lambda flow: (flow[..., None] / flows[-1]) ** powers @ terms * specific_weight,
-        partial(np.polyval, parabola) if smooth else partial(np.interp, xp=flows, fp=efficiencies),
-    )
+
+    def head(flow: Floats) -> Floats:
+        return np.asarray((flow[..., None] / flows[-1]) ** powers @ terms * specific_weight)
+
+    def efficiency(flow: Floats) -> Floats:
+        return np.asarray(
+            np.polyval(parabola, flow) if smooth else np.interp(flow, flows, efficiencies)
+        )
+
+    return Pump(head, efficiency)
 
 
 def ordinary_pumps(flow: Floats, head: Floats, efficiency: float) -> Iterator[Pump]:

@@ -20,7 +20,7 @@ _SHORT_RUN_S, _MAX_SURGE_FRACTION = 300.0, 0.1
 _REDUCER_FRACTION = 0.5
 # A pump's head falls by at least this part of itself for each part by which its flow rises: that of
 # a parabola with a quarter more head at shut-off. Its flow falls by at most the second.
-_MIN_PUMP_STEEPNESS, _MAX_FALL_FRACTION = 0.5, 0.3
+_MIN_PUMP_STEEPNESS, _MAX_FALL_FRACTION = 0.5, 0.25
 
 
 def pressure_errors(
@@ -79,13 +79,17 @@ def pump_heads(days: Days, offset: Floats, loss: Floats) -> Floats:
 def fall_of_stated_flow(days: Days, level: Losses, head: Floats) -> Floats:
     """Return the part by which fouling may have taken the pump's flow below the stated one.
 
-    The stated flow may be that of the clean main. ``head`` is the pump's, in Pa.
+    It may be the clean main's, unless its accuracy is stated. ``head`` is the pump's, in Pa.
     """
     segment, errors = days.segment, level.flow_errors
+    if not errors.is_stated.any() or "pump_flow" in segment.accuracy.model_fields_set:
+        return np.zeros(len(days))
     clean = np.fmin.accumulate(level.relative_roughness)
     if segment.baseline is not None:
         clean = np.full(len(days), segment.baseline / segment.diameter)
-    extra = np.fmax(level.loss - level.hydraulics.loss(clean), 0.0)
+    # The stated flow may itself be too high, which hides some of the extra loss.
+    least = level.hydraulics.loss(clean) * (1 - errors.pump_flow_power * errors.pump_flow)
+    extra = np.fmax(level.loss - least, 0.0)
     # With a meter, too high a stated flow has also made the loss seem higher.
     fall = extra / (_MIN_PUMP_STEEPNESS * head + (1 - errors.is_unmetered) * level.positive_loss)
     return np.asarray(np.nan_to_num(np.minimum(fall, _MAX_FALL_FRACTION) * errors.is_stated))

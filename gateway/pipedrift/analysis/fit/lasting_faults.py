@@ -9,6 +9,7 @@ from pipedrift.analysis.daily.bins import MAX_BINS
 from pipedrift.analysis.daily.summary import DaySummary
 from pipedrift.analysis.hydraulics import Hydraulics
 from pipedrift.analysis.parameters import (
+    MAX_SHORTFALL_ACCURACIES,
     MAX_SPOT_SPACING_S,
     RECENT_DAYS,
     THERMAL_ZERO_ACCURACY_FRACTION,
@@ -39,9 +40,6 @@ _RECOVERY_DAYS = 7
 # and those that fit badly count too. Both are chosen.
 _MIN_ERRATIC_FRACTION = 0.1
 _MAX_ERRATIC_DAYS_FRACTION = 0.2
-# Averages show a main that drains if they meet rest under this many times the offset's accuracy.
-# Chosen to admit sensors that are somewhat worse than their data sheet.
-_MAX_SHORTFALL_ACCURACIES = 2
 
 
 def averaged_days(
@@ -79,7 +77,7 @@ def _drain(summaries: Sequence[DaySummary], segment: Segment) -> Mask:
 
     The main then drains between runs, and the line's slope takes in the head that it loses.
     """
-    limit = -_MAX_SHORTFALL_ACCURACIES * segment.offset_accuracy(differential=False)
+    limit = -MAX_SHORTFALL_ACCURACIES * segment.offset_accuracy(differential=False)
     checks = [day.check for day in summaries]
     is_short = np.array([bool(c and c.scatter_variance and c.intercept < limit) for c in checks])
     is_short |= [day.drains for day in summaries]

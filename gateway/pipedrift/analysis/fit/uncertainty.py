@@ -129,7 +129,7 @@ class Losses:
         """The loss in Pa, with every error that bears on the roughness."""
         pressure, survey = in_quadrature(self.pressure_errors), in_quadrature(self.survey_errors)
         below = np.hypot(pressure, self.loss * np.expm1(-survey))
-        above = np.hypot(pressure, self.loss * np.expm1(np.hypot(survey, self.fall_error)))
+        above = np.hypot(pressure, self.loss * np.expm1(survey + self.fall_error))
         lower, higher = self.in_doubt
         return np.array([self.loss, self.loss - below - lower, self.loss + above + higher])
 
