@@ -8,6 +8,7 @@ from pipedrift.epanet.model import Model
 from pipedrift.epanet.segment import segment_table
 from pipedrift.errors import UserError
 from pipedrift.site.load import build_site
+from tests.support.command import pipedrift
 from tests.support.epanet import head_loss
 
 
@@ -29,10 +30,47 @@ def test_a_chain_becomes_a_segment_that_loads(model_file, units, roughness):
 def test_the_segment_loses_what_the_model_loses(model_file, formula, bore):
     path = model_file(formula, bore=bore)
     made = segment(path, "P1", "P2")
-    speed = 0.07 / (math.pi * made.diameter**2 / 4)
-    factor = fluids.Clamond(speed * made.diameter / 1.022e-6, made.baseline / made.diameter)
-    loss = fluids.head_from_K(factor * made.length / made.diameter + made.minor_loss, speed)
-    assert loss == pytest.approx(head_loss(path, "A", "C"), rel=0.025)
+    assert len(made.sections) == (0 if bore == 300 else 2)
+    for part, ends in zip(
+        made.sections or [made], ["AB", "BC"] if made.sections else ["AC"], strict=True
+    ):
+        speed = 0.07 / (math.pi * part.diameter**2 / 4)
+        factor = fluids.Clamond(speed * part.diameter / 1.022e-6, part.baseline / part.diameter)
+        loss = fluids.head_from_K(factor * part.length / part.diameter + part.minor_loss, speed)
+        assert loss == pytest.approx(head_loss(path, *ends), rel=0.025)
+
+
+@pytest.mark.parametrize(
+    ("pipes", "reverse", "order"),
+    [(["P1", "P2"], False, 1), (["P2", "P1"], False, -1), (["P1", "P2"], True, -1)],
+)
+def test_sections_come_in_the_order_of_flow(model_file, pipes, reverse, order):
+    made = segment(model_file("D-W", bore=250), *pipes, reverse=reverse)
+    found = [(s.length, s.diameter, s.minor_loss) for s in made.sections]
+    assert found == [(1200, 0.3, 2.5), (800, 0.25, 0)][::order]
+    assert made.epanet_pipes == ("P1", "P2")[::order]
+    assert (made.rise, made.minor_loss) == (12.5 * order, 0)
+
+
+def test_pipes_of_one_bore_and_different_roughness_are_sections(model_file):
+    path = model_file("D-W")
+    path.write_bytes(path.read_bytes().replace(b"0.26   2.5", b"1.5   2.5"))
+    assert segment(path, "P1", "P2").section_baselines == pytest.approx([1.5e-3, 0.26e-3])
+
+
+def test_tables_can_be_appended_to_a_site_file_one_after_another(model_file):
+    path = model_file(bore=250, demand_at_b=3)
+    text = 'name = "Works"\n[tariff]\nprice_per_kwh = 0.2'
+    for pipes in (["P1", "P2"], ["P0"], ["P2", "P3"]):
+        text += pipedrift("epanet", "segment", path, *pipes).stdout
+    assert [len(made.sections) for made in build_site(tomllib.loads(text)).segments] == [2, 0, 2]
+
+
+def test_a_pipe_rougher_than_any_wall_still_loads_and_is_pointed_out(model_file):
+    path = model_file()
+    path.write_bytes(path.read_bytes().replace(b"130   2.5", b"30   2.5"))
+    assert segment(path, "P1", "P2").section_baselines[0] == pytest.approx(0.015, rel=0.02)
+    assert "rougher than any wall" in segment_table(Model(path), ["P1", "P2"])
 
 
 def test_the_order_of_the_pipes_gives_the_direction(model_file):

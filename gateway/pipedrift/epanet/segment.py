@@ -2,19 +2,22 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from math import pi, sqrt
 
 import tomlkit
+from tomlkit.items import Table
 
 from pipedrift.epanet.formulas import ModelPipe
 from pipedrift.epanet.model import Model
 from pipedrift.errors import UserError
-from pipedrift_core import colebrook, wire
-from pipedrift_core.darcy import GRAVITY
+from pipedrift_core import colebrook, darcy, wire
 
 # The model's C or n is turned into a roughness at this speed. Chosen as usual for a main.
 _TYPICAL_SPEED_M_PER_S = 1.0
+# A baseline is kept to this part of the most that a site file takes, which allows for rounding.
+_ROUGHEST_FRACTION = 0.99
 
 
 def segment_table(
@@ -22,41 +25,66 @@ def segment_table(
 ) -> str:
     """Return the TOML for pipes listed from upstream to downstream, with what to check in it."""
     pipes = [model.pipe(name) for name in names]
-    nodes = _nodes_along(pipes)[:: -1 if reverse else 1]
+    nodes = _nodes_along(pipes)
+    if reverse:
+        pipes, nodes = pipes[::-1], nodes[::-1]
     segment_id = segment_id or re.sub(r"[^A-Za-z0-9_-]", "-", f"{nodes[0]}-to-{nodes[-1]}")[:64]
     if not wire.is_name(segment_id):
         raise UserError(f'--id "{segment_id}": use 1 to 64 letters, digits, dashes or underscores')
     length = sum(pipe.length for pipe in pipes)
     bore = (length / sum(pipe.length / pipe.diameter**5 for pipe in pipes)) ** 0.2
-    minor_loss = sum(pipe.minor_loss * (bore / pipe.diameter) ** 4 for pipe in pipes)
+    flow = _TYPICAL_SPEED_M_PER_S * pi * bore**2 / 4
 
     table = tomlkit.table()
-
-    def add(key: str, value: object, note: str = "") -> None:
-        item = tomlkit.item(value)
-        table[key] = item.comment(re.sub(r"[\x00-\x1f\x7f]", " ", note)) if note else item
-
-    add("id", segment_id)
-    add("epanet_pipes", list(names), f"water flows from node {nodes[0]} to node {nodes[-1]}")
-    add("length", f"{length:.6g} m")
-    mixed = len({pipe.diameter for pipe in pipes}) > 1
-    bore_note = "one bore that loses the same as the model's several" if mixed else "the model's"
-    add("diameter", f"{bore * 1000:.5g} mm", f"{bore_note}: replace it with the true bore")
+    _add(table, "id", segment_id)
+    direction = f"water flows from node {nodes[0]} to node {nodes[-1]}"
+    _add(table, "epanet_pipes", [pipe.name for pipe in pipes], direction)
     top, bottom = model.elevation(nodes[0]), model.elevation(nodes[-1])
     if top is None or bottom is None:
-        add("rise", "0 m", "unknown, as one end is a reservoir: survey the transducers' levels")
+        rise, source = 0.0, "unknown, as one end is a reservoir"
     else:
-        add("rise", f"{bottom - top:.6g} m", "the model's: survey the transducers' levels")
-    add(
-        "baseline_roughness",
-        f"{_sand_roughness(model, pipes, bore, minor_loss) * 1000:.3g} mm",
-        f"loses the same as the model's {model.formula.name} at {_TYPICAL_SPEED_M_PER_S:g} m/s",
-    )
-    add("minor_loss", round(minor_loss, 3))
+        rise, source = bottom - top, "the model's"
+    _add(table, "rise", f"{rise:.6g} m", f"{source}: survey the transducers' levels")
+    if len({(pipe.diameter, pipe.roughness) for pipe in pipes}) == 1:
+        minor_loss = sum(pipe.minor_loss for pipe in pipes)
+        _add_pipe(table, model, replace(pipes[0], length=length, minor_loss=minor_loss), flow)
+    else:
+        table["section"] = sections = tomlkit.aot()
+        for pipe in pipes:
+            section = tomlkit.table()
+            section.comment(_printable(f"pipe {pipe.name}"))
+            _add_pipe(section, model, pipe, flow)
+            sections.append(section)
     return tomlkit.dumps({"segment": [table]}) + "".join(
         f"# Warning: water enters or leaves at node {node!r}. End the segment there.\n"
         for node in filter(model.takes_water, nodes[1:-1])
     )
+
+
+def _add_pipe(table: Table, model: Model, pipe: ModelPipe, flow: float) -> None:
+    """Add the keys of a segment or a section that loses what the pipe does at a flow in m³/s."""
+    _add(table, "length", f"{pipe.length:.6g} m")
+    bore_note = "the model's: replace it with the true bore"
+    _add(table, "diameter", f"{pipe.diameter * 1000:.5g} mm", bore_note)
+    roughness, note = pipe.roughness, "the model's"
+    if not model.formula.is_length:
+        speed = darcy.velocity(flow, pipe.diameter)
+        roughness = _sand_roughness(model, pipe, flow)
+        note = f"loses the same as the model's {model.formula.name} at {speed:.2g} m/s"
+    roughest = _ROUGHEST_FRACTION * colebrook.MAX_RELATIVE_ROUGHNESS * pipe.diameter
+    if roughness > roughest:
+        roughness, note = roughest, "the model's is rougher than any wall: check the bore"
+    _add(table, "baseline_roughness", f"{roughness * 1000:.3g} mm", note)
+    _add(table, "minor_loss", round(pipe.minor_loss, 3))
+
+
+def _add(table: Table, key: str, value: object, note: str = "") -> None:
+    item = tomlkit.item(value)
+    table[key] = item.comment(_printable(note)) if note else item
+
+
+def _printable(note: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f]", " ", note)
 
 
 def _nodes_along(pipes: Sequence[ModelPipe]) -> list[str]:
@@ -75,15 +103,9 @@ def _nodes_along(pipes: Sequence[ModelPipe]) -> list[str]:
     return nodes
 
 
-def _sand_roughness(
-    model: Model, pipes: Sequence[ModelPipe], bore: float, minor_loss: float
-) -> float:
-    if model.formula.is_length and len({(p.roughness, p.diameter) for p in pipes}) == 1:
-        return pipes[0].roughness
-    head_loss = model.formula.head_loss(
-        pipes, _TYPICAL_SPEED_M_PER_S * pi * bore**2 / 4, model.viscosity
-    )
-    wall_loss = head_loss * 2 * GRAVITY / _TYPICAL_SPEED_M_PER_S**2 - minor_loss
-    factor = wall_loss * bore / sum(pipe.length for pipe in pipes)
-    reynolds = _TYPICAL_SPEED_M_PER_S * bore / model.viscosity
-    return max(0.0, bore * colebrook.invert(reynolds, factor, sqrt))
+def _sand_roughness(model: Model, pipe: ModelPipe, flow: float) -> float:
+    bore = pipe.diameter
+    speed = darcy.velocity(flow, bore)
+    gradient = model.formula.gradient(pipe.roughness, flow, bore, model.viscosity)
+    factor = gradient * bore * 2 * darcy.GRAVITY / speed**2
+    return max(0.0, bore * colebrook.invert(speed * bore / model.viscosity, factor, sqrt))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pipedrift.analysis.figures import Reference
 from pipedrift.epanet.formulas import ModelPipe
 from pipedrift.epanet.model import Model
+from pipedrift.epanet.shares import are_listed_backwards, loss_shares
 from pipedrift.errors import UserError
 from pipedrift.site.segment import Segment
 from pipedrift.text.assessment import Assessment
@@ -23,6 +24,7 @@ _MATCH_FRACTION = 1e-3
 
 
 class _Calibration(NamedTuple):
+    pipes: Sequence[ModelPipe]
     roughness: float
     account: str
 
@@ -36,7 +38,7 @@ def pipes_of(segment: Segment, model: Model) -> list[ModelPipe]:
 def write_calibrated(
     model: Model, assessed: Sequence[tuple[Segment, Assessment]], output: Path
 ) -> list[str]:
-    """Write a copy of the model with the measured roughness, and return a line a segment."""
+    """Write a copy of the model with the measured roughness, and return what was done."""
     if output.exists() and output.samefile(model.path):
         raise UserError(f"{output} is the model itself: give --output another name")
     roughness: dict[str, float] = {}
@@ -50,9 +52,13 @@ def write_calibrated(
             line = f"left alone: {assessment.reason}"
         elif any(pipe.name in roughness for pipe in pipes):
             line = "left alone: a shorter segment has set some of its pipes"
+        elif segment.sections and are_listed_backwards(segment, pipes):
+            line = "left alone: list epanet_pipes in the order of the sections, from upstream"
         else:
-            value, line = _calibrate(model, pipes, segment, assessment.reference)
-            roughness |= {pipe.name: value for pipe in pipes}
+            found = _calibrate(model, pipes, segment, assessment.reference)
+            roughness |= {pipe.name: one.roughness for one in found for pipe in one.pipes}
+            lines += [f"{segment.id}: {one.account}" for one in found]
+            continue
         lines.append(f"{segment.id}: {line}")
     if not roughness:
         raise UserError("\n".join(["no roughness to write, so no copy was made", *lines]))
@@ -62,7 +68,8 @@ def write_calibrated(
 
 def _calibrate(
     model: Model, pipes: Sequence[ModelPipe], segment: Segment, reference: Reference
-) -> _Calibration:
+) -> list[_Calibration]:
+    """Return one roughness for all of the pipes or, if the segment has sections, one for each."""
     flow, loss = reference.flow_m3_per_s, reference.loss_kpa
     metres = 1000 / (water_density(reference.temperature_c) * GRAVITY)
     notes = ""
@@ -70,19 +77,33 @@ def _calibrate(
     if abs(length / segment.length - 1) > _SAME_LENGTH_FRACTION:
         metres *= length / segment.length
         notes = f" The model's pipes are {figure(length)} m long, so the gradient was matched."
-    value, *ends = (
-        model.formula.roughness_for(kpa * metres, pipes, flow, model.viscosity)
-        for kpa in (loss.value, loss.low, loss.high)
-    )
+    losses = (loss.value, loss.low, loss.high)
+    if not segment.sections:
+        return [_match(model, pipes, flow, [kpa * metres for kpa in losses], notes)]
+    heads = [
+        [kpa * metres * share for share in loss_shares(segment, pipes, reference, kpa * 1000)]
+        for kpa in losses
+    ]
+    return [
+        _match(model, [pipe], flow, own, notes) for pipe, *own in zip(pipes, *heads, strict=True)
+    ]
+
+
+def _match(
+    model: Model, pipes: Sequence[ModelPipe], flow: float, heads: Sequence[float], notes: str
+) -> _Calibration:
+    """Find the roughness for a head loss in m, which is followed by the ends of its interval."""
+    value, *ends = (model.formula.roughness_for(m, pipes, flow, model.viscosity) for m in heads)
     reproduced = model.formula.head_loss(pipes, flow, model.viscosity, value)
-    if abs(reproduced / (loss.value * metres) - 1) > _MATCH_FRACTION:
+    if abs(reproduced / heads[0] - 1) > _MATCH_FRACTION:
         notes += (
-            f" No roughness gives the measured {figure(loss.value * metres)} m:"
+            f" No roughness gives the measured {figure(heads[0])} m:"
             " check the model's bore and minor losses."
         )
     before = ", ".join(dict.fromkeys(model.roughness_text(pipe.roughness) for pipe in pipes))
     low, high = map(model.roughness_text, sorted(ends))
     return _Calibration(
+        pipes,
         value,
         f"{model.formula.name} of {', '.join(pipe.name for pipe in pipes)} goes from {before} to "
         f"{model.roughness_text(value)} ({low} to {high}), and loses {figure(reproduced)} m "
