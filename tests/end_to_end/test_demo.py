@@ -8,6 +8,7 @@ OPEN_ALERTS = {
     ("corroding-iron", "cost"),
     ("corroding-iron", "growth"),
     ("pigged-rising-main", "growth"),
+    ("sewage-rising-main", "cost"),
     ("throttled-valve", "step"),
     ("drifting-sensor", "sensor"),
     ("trunk-de", "cost"),
@@ -27,7 +28,7 @@ def test_the_demo_tours_every_kind_of_main_with_live_nodes(tmp_path):
         wait_for(lambda: open_alerts() >= OPEN_ALERTS, "the alerts", seconds=300)
 
         assert open_alerts() == OPEN_ALERTS
-        assert [node["state"] for node in fetch(f"{url}/api/nodes")] == ["reporting"] * 11
+        assert [node["state"] for node in fetch(f"{url}/api/nodes")] == ["reporting"] * 12
         assert fetch(f"{url}/api/segments/taps-too-close")["status"] == "unknown"
         pigged = fetch(f"{url}/api/segments/pigged-rising-main")
         assert [event["kind"] for event in pigged["events"]] == ["step_down"]

@@ -54,17 +54,23 @@ def _site_tables(tour: list[Exhibit], port: int) -> dict[str, Any]:
     """Return the site file's tables: each exhibit's segment, and the nodes that it reads."""
     segments = [exhibit.table for exhibit in tour]
     nodes: dict[str, dict[str, Any]] = {}
-    for segment in build_site({"segment": segments}).segments:
+    for exhibit, segment in zip(tour, build_site({"segment": segments}).segments, strict=True):
         assert segment.sources
         meter = segment.sources.flow
         for tap in segment.sources.channels:
             nodes.setdefault(tap.node, {"id": tap.node, "interval": "10 s"})
             nodes[tap.node][tap.channel] = {"high": "10 bar"}
-        nodes[meter] |= {"meter": {"pulse": "1 L", "kind": "fast"}, "thermometer": True}
+        nodes[meter]["meter"] = {"pulse": "1 L", "kind": "fast"}
+        nodes[meter]["thermometer"] = exhibit.main.has_thermometer
     return {
         "name": "pipedrift demo",
         "simulated": True,
-        "tariff": {"currency": "EUR", "price_per_kwh": 0.2, "co2_kg_per_kwh": 0.25},
+        "tariff": {
+            "currency": "EUR",
+            "price_per_kwh": 0.2,
+            "co2_kg_per_kwh": 0.25,
+            "discount_rate": "4 %",
+        },
         "http": {"listen": f"127.0.0.1:{port}"},
         "segment": segments,
         "node": list(nodes.values()),

@@ -1,7 +1,7 @@
 """Simulated readings: a main's true signals over time, as imperfect sensors report them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -69,7 +69,8 @@ class SimulatedMain:
     temperature: Signal = seasonal_temperature
     delivery_pressure: Signal = constant(250e3)
     upstream: SimulatedTransducer = SimulatedTransducer()
-    downstream: SimulatedTransducer = SimulatedTransducer()
+    downstream: SimulatedTransducer | None = SimulatedTransducer()  # None at an outfall or a tank
+    has_thermometer: bool = True
     flow_noise: float = 0.004  # relative standard deviation
 
     def inlet_pressure(self, time: Floats) -> Floats:
@@ -80,14 +81,27 @@ class SimulatedMain:
 
     def measure(self, time: Floats, seed: int = 0) -> Readings:
         """Return what this main's sensors read."""
-        random = np.random.default_rng(seed)
+        random, delivery = np.random.default_rng(seed), np.asarray(self.delivery_pressure(time))
         return Readings(
             time=time,
             flow=np.asarray(self.flow(time)) * (1 + random.normal(0, self.flow_noise, len(time))),
             upstream=self.upstream.read(time, self.inlet_pressure(time), random),
-            downstream=self.downstream.read(time, np.asarray(self.delivery_pressure(time)), random),
-            temperature=np.asarray(self.temperature(time)),
+            downstream=self.downstream.read(time, delivery, random) if self.downstream else None,
+            temperature=np.asarray(self.temperature(time)) if self.has_thermometer else None,
         )
+
+
+def means_of(readings: Readings, count: int) -> Readings:
+    """Return the means of each ``count`` evenly spaced readings, as a historian keeps them."""
+    whole = readings[: len(readings) // count * count]
+    means = {
+        field.name: column.reshape(-1, count).mean(axis=1)
+        for field in fields(whole)
+        if (column := getattr(whole, field.name)) is not None
+    }
+    assert whole.time is not None
+    duration = np.full(len(whole) // count, count * (whole.time[1] - whole.time[0]))
+    return Readings(**means | {"time": means["time"] + duration / 2, "duration": duration})
 
 
 def end_to_end(segments: Sequence[SimulatedMain]) -> list[SimulatedMain]:

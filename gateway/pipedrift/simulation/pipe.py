@@ -49,15 +49,34 @@ class Pipe:
         minor_loss: ArrayLike = 0.0,
     ) -> Floats:
         """Return upstream minus downstream pressure in Pa, the rise included."""
-        celsius = np.asarray(temperature, float)
-        density = np.interp(celsius, _CELSIUS, _DENSITY_KG_M3)
+        loss = self.loss(flow, roughness, temperature, minor_loss)
+        return np.asarray(loss + specific_weight(temperature) * self.rise)
+
+    def loss(
+        self,
+        flow: ArrayLike,
+        roughness: ArrayLike,
+        temperature: ArrayLike,
+        minor_loss: ArrayLike = 0.0,
+    ) -> Floats:
+        """Return the Pa that the wall and the fittings take."""
+        celsius, mass = np.asarray(temperature, float), density(temperature)
         fluidity = np.interp(celsius, _CELSIUS, 1e3 / np.array(_VISCOSITY_MPA_S))
         speed = np.asarray(flow, float) / (np.pi * self.diameter**2 / 4)
-        reynolds = np.maximum(density * speed * self.diameter * fluidity, _MIN_REYNOLDS)
+        reynolds = np.maximum(mass * speed * self.diameter * fluidity, _MIN_REYNOLDS)
         factor = _friction_factor(reynolds, np.asarray(roughness, float) / self.diameter)
         coefficient = factor * self.length / self.diameter + np.asarray(minor_loss, float)
-        drop: Floats = density * (coefficient * speed**2 / 2 + _GRAVITY_M_S2 * self.rise)
-        return drop
+        return np.asarray(mass * coefficient * speed**2 / 2)
+
+
+def density(temperature: ArrayLike) -> Floats:
+    """Return the kg/m³ of water at a temperature in °C."""
+    return np.asarray(np.interp(np.asarray(temperature, float), _CELSIUS, _DENSITY_KG_M3))
+
+
+def specific_weight(temperature: ArrayLike) -> Floats:
+    """Return the Pa in each metre of water at a temperature in °C."""
+    return density(temperature) * _GRAVITY_M_S2
 
 
 def _friction_factor(reynolds: Floats, relative_roughness: Floats) -> Floats:

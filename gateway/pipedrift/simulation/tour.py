@@ -17,6 +17,7 @@ from pipedrift.simulation.history import (
     ramp,
 )
 from pipedrift.simulation.pipe import Pipe
+from pipedrift.simulation.pump import SimulatedPump
 from pipedrift.units import DAY_S, HOUR_S
 
 # The [segment.accuracy] of every demo main. Chosen as that of a carefully surveyed one.
@@ -27,6 +28,8 @@ _SURVEYED = {
     "length": "0.2 %",
     "rise": "0.1 m",
 }
+# A pump's curve is given at these parts of its best flow. Chosen as what a data sheet covers.
+_CURVE_FLOW_RATIOS = (0.5, 0.75, 1.0, 1.25, 1.5)
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ def exhibits(now: float) -> list[Exhibit]:
     return [
         _corroding(now),
         _pigged(now),
+        _sewage(now),
         _throttled(now),
         _drifting_sensor(now),
         _taps_too_close(),
@@ -56,9 +60,23 @@ def _table(main: SimulatedMain, segment_id: str, name: str, **keys: object) -> d
         "length": f"{main.pipe.length:g} m",
         "diameter": f"{main.pipe.diameter * 1000:g} mm",
         "rise": f"{main.pipe.rise:g} m",
+        "pump_control": "variable-speed",  # as for a town's demand, unless the keys say otherwise
         **keys,
         "accuracy": _SURVEYED,
     }
+
+
+def _fixed_speed(pump: SimulatedPump) -> dict[str, Any]:
+    """Return the keys that describe a fixed-speed pump."""
+    curve = [
+        {
+            "flow": f"{flow * 1000:.4g} L/s",
+            "head": f"{pump.head(flow):.1f} m",
+            "efficiency": f"{pump.efficiency(flow) * 100:.1f} %",
+        }
+        for flow in (ratio * pump.best_flow for ratio in _CURVE_FLOW_RATIOS)
+    ]
+    return {"pump_control": "fixed-speed", "pump_curve": curve}
 
 
 def _corroding(now: float) -> Exhibit:
@@ -90,11 +108,14 @@ def _pigged(now: float) -> Exhibit:
         age = np.where(time < pigged, time - (now - 380 * DAY_S), time - pigged)
         return np.asarray(0.03e-3 + 0.9e-3 * (1 - np.exp(-age / (200 * DAY_S))))
 
+    pipe, delivery = Pipe(2400, 0.25, rise=31), 60e3
+    pump = SimulatedPump(best_flow=0.074, best_head=54, best_efficiency=0.78)
+    running = on_and_off(1.0, period=2 * HOUR_S, share_on=0.5)
     main = SimulatedMain(
-        pipe=Pipe(2400, 0.25, rise=31),
-        flow=on_and_off(0.068, period=2 * HOUR_S, share_on=0.5),
+        pipe=pipe,
+        flow=pump.flow_through(pipe, slime, running, delivery),
         roughness=slime,
-        delivery_pressure=constant(60e3),
+        delivery_pressure=constant(delivery),
         upstream=SimulatedTransducer(zero=ramp(-1500, now, per_year=900)),
     )
     table = _table(
@@ -104,10 +125,40 @@ def _pigged(now: float) -> Exhibit:
         node="river-intake",
         baseline_roughness="0.03 mm",
         stays_full=True,
-        cleaning_price=3500,
-        alerts={"excess_cost_per_year": 7000},
+        cleaning_price=900,
+        alerts={"excess_cost_per_year": 4000},
+        **_fixed_speed(pump),
     )
     return Exhibit(main, table, (LoggedEvent("cleaned", utc_time(pigged), "Foam pig, two passes"),))
+
+
+def _sewage(now: float) -> Exhibit:
+    """Return a fouled rising main with one transducer, which ends in a free outfall."""
+    pipe, roughness = Pipe(1900, 0.205, rise=14), constant(1.8e-3)
+    pump = SimulatedPump(best_flow=0.046, best_head=35, best_efficiency=0.72)
+    running = on_and_off(1.0, period=1.5 * HOUR_S, share_on=4 / 9)
+    main = SimulatedMain(
+        pipe=pipe,
+        flow=pump.flow_through(pipe, roughness, running),
+        roughness=roughness,
+        delivery_pressure=constant(0.0),
+        upstream=SimulatedTransducer(zero=ramp(1100, now, per_year=500)),
+        downstream=None,
+        has_thermometer=False,
+    )
+    table = _table(
+        main,
+        "sewage-rising-main",
+        "Sewage rising main with one transducer",
+        node="sewage-station",
+        outlet="free",
+        baseline_roughness="0.15 mm",
+        stays_full=True,
+        cleaning_price=3600,
+        alerts={"excess_cost_per_year": 1800},
+        **_fixed_speed(pump),
+    )
+    return Exhibit(main, table)
 
 
 def _throttled(now: float) -> Exhibit:
