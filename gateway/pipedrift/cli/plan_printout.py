@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from pipedrift.planning.ageing import Projection
 from pipedrift.planning.plan import Plan
-from pipedrift.planning.prediction import SIMULATED_DAYS
-from pipedrift.planning.remedies import GOAL_PCT, Remedies
+from pipedrift.planning.readings import SIMULATED_DAYS
+from pipedrift.planning.remedies import GOAL_PCT
 from pipedrift.site.model import Site
 from pipedrift.text.display import Display
 from pipedrift.text.numbers import figure
@@ -23,7 +23,7 @@ def plan_printout(plan: Plan, site: Site) -> str:
     parts = (
         [_VERDICTS[plan.verdict], *plan.obstacles],
         figures,
-        list(_remedies(plan.remedies, show)),
+        list(_remedies(plan, show)),
         list(_ageing(plan)),
         [f"These are predictions, from {SIMULATED_DAYS} days of simulated readings."],
     )
@@ -57,12 +57,16 @@ def _yearly(kwh: float, cost: float | None, currency: str) -> str:
     return f"{figure(kwh)} kWh" + (f", or {figure(cost)} {currency}".rstrip() if cost else "")
 
 
-def _remedies(remedies: Remedies, show: Display) -> Iterator[str]:
-    choices = []
+def _remedies(plan: Plan, show: Display) -> Iterator[str]:
+    remedies, choices = plan.remedies, []
     if remedies.spacing_m:
         choices.append(f"  - taps {show.figure(remedies.spacing_m, 'length')} apart")
     if remedies.transducer_accuracy_pct:
-        choices.append(f"  - transducers good to {remedies.transducer_accuracy_pct:g} % of range")
+        sensors = "a transducer" if plan.outlet else "transducers"
+        choices.append(f"  - {sensors} good to {remedies.transducer_accuracy_pct:g} % of range")
+    if remedies.transducer_range_kpa:
+        narrower = show.figure(remedies.transducer_range_kpa, "pressure")
+        choices.append(f"  - a transducer of the same class with a range of {narrower}")
     if remedies.differential_span_kpa:
         span = show.figure(remedies.differential_span_kpa, "pressure")
         choices.append(f"  - one differential transmitter of {span} span, good to 0.25 %")
@@ -70,7 +74,8 @@ def _remedies(remedies: Remedies, show: Display) -> Iterator[str]:
         yield f"Any one of these would bring the pressure error under {GOAL_PCT} % of the loss:"
         yield from choices
     elif remedies.needed:
-        yield "No spacing or sensor alone is enough here. Choose a main with faster flow."
+        change = "transducer" if plan.outlet else "spacing or sensor"
+        yield f"No {change} alone is enough here. Choose a main with faster flow."
 
 
 def _ageing(plan: Plan) -> Iterator[str]:

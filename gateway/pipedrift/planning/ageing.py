@@ -5,8 +5,8 @@ from pydantic import BaseModel
 
 from pipedrift.analysis.papers import nguyen
 from pipedrift.errors import UserError
-from pipedrift.planning.prediction import INTERVAL_S, duty
-from pipedrift.planning.proposal import Proposal
+from pipedrift.planning.proposal import Proposal, starts_and_stops
+from pipedrift.planning.readings import INTERVAL_S, duty
 from pipedrift.site.segment import Segment
 from pipedrift.units import DAY_S
 from pipedrift_core import pressure_drop, pump_power, water_density
@@ -62,6 +62,8 @@ def project(
 def _friction_kwh(segment: Segment, proposal: Proposal, c: float) -> float:
     """Return a year's electricity spent on wall friction."""
     flows = duty(proposal, np.arange(INTERVAL_S / 2, DAY_S, INTERVAL_S))
+    if starts_and_stops(segment):
+        flows = np.where(flows > 0, max(proposal.flow), 0.0)
     density, bore = water_density(segment.temperature), segment.diameter
     watts = 0.0
     for flow in flows[flows > 0].tolist():

@@ -8,15 +8,20 @@ from pipedrift.analysis.codes import Obstacle, Statement
 from pipedrift.analysis.estimates import Estimate
 from pipedrift.errors import UserError
 from pipedrift.planning.ageing import Projection, project
-from pipedrift.planning.limits import friction_loss, sensor_obstacles
+from pipedrift.planning.limits import is_lost_to_draining, sensor_obstacles
+from pipedrift.planning.pipework import friction_loss
 from pipedrift.planning.prediction import Prediction, predict
 from pipedrift.planning.proposal import Proposal
 from pipedrift.planning.remedies import Remedies, find_remedies
 from pipedrift.site.segment import Segment
 from pipedrift.site.tariff import Tariff
-from pipedrift.text.obstacles import word_obstacle
+from pipedrift.text.obstacles import (
+    DRAINS_BETWEEN_RUNS,
+    word_largest_error,
+    word_obstacle,
+    word_why_unknown,
+)
 from pipedrift.text.unit_systems import UnitSystem
-from pipedrift.text.verdict import limited_by, reason
 from pipedrift_core import water_density
 from pipedrift_core.colebrook import MAX_RELATIVE_ROUGHNESS
 from pipedrift_core.darcy import GRAVITY, velocity
@@ -40,6 +45,7 @@ class Plan(BaseModel):
     version: int = 1
     verdict: Literal["works", "marginal", "will_not_work"]
     obstacles: list[str]
+    outlet: Literal["free", "tank"] | None = None
     losses: list[Loss]
     roughness_mm: Estimate | None = None
     limited_by: str | None = None
@@ -60,6 +66,7 @@ def make_plan(
     units: UnitSystem = "metric",
 ) -> Plan:
     """Return the plan. Its figures are metric, and its sentences are in the given units."""
+    proposal = proposal.completed_for(segment)
     roughness = segment.baseline if proposal.roughness is None else proposal.roughness
     if roughness is None or roughness > MAX_RELATIVE_ROUGHNESS * segment.diameter:
         raise UserError('give the roughness expected, under 5 % of the bore: --roughness "0.5 mm"')
@@ -79,6 +86,7 @@ def make_plan(
         if error_pct <= _MAX_GOOD_ERROR_PCT
         else "marginal",
         obstacles=blocking,
+        outlet=segment.outlet,
         losses=[
             Loss(
                 flow_m3_per_s=flow,
@@ -99,12 +107,18 @@ def _obstacles(prediction: Prediction, units: UnitSystem) -> list[str]:
     result, error_pct = prediction.result, prediction.friction_error_pct
     if found := [word_obstacle(obstacle, units) for obstacle in sensor_obstacles(prediction)]:
         return found
+    if is_lost_to_draining(prediction):
+        return [DRAINS_BETWEEN_RUNS]
     if result.why_unknown:
-        return [reason(result, units) or ""]
+        return [word_why_unknown(result, bool(prediction.segment.outlet), units)]
     if error_pct > _MAX_USEFUL_ERROR_PCT:
-        values = {"error_pct": error_pct, "limited_by": limited_by(result)}
+        values = {"error_pct": error_pct, "limited_by": _limited_by(prediction)}
         return [word_obstacle(Statement(Obstacle.TOO_UNCERTAIN, values), units)]
     return []
+
+
+def _limited_by(prediction: Prediction) -> str:
+    return word_largest_error(prediction.result, bool(prediction.segment.outlet))
 
 
 def _detectable(prediction: Prediction) -> dict[str, object]:
@@ -116,7 +130,7 @@ def _detectable(prediction: Prediction) -> dict[str, object]:
 
     return {
         "roughness_mm": figures.roughness_mm,
-        "limited_by": limited_by(prediction.result),
+        "limited_by": _limited_by(prediction),
         "smallest_excess_pct": prediction.friction_error_pct,
         "smallest_change_pct": prediction.sensor_error_pct,
         "smallest_kwh_per_year": half_width(figures.excess_kwh_per_year),

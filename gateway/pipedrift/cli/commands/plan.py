@@ -16,8 +16,16 @@ app = typer.Typer()
 
 @dataclass(frozen=True)
 class _ProposalOptions:
-    flow: Annotated[list[str], option("FLOW", 'Like "70 L/s". Twice: the least and the most.')]
-    hours_a_day: Annotated[float | None, option("HOURS", "With water flowing; else 24.")] = None
+    flow: Annotated[
+        list[str] | None,
+        option("FLOW", 'Like "70 L/s". Twice: the least and the most. Else the pump\'s flow.'),
+    ] = None
+    hours_a_day: Annotated[
+        float | None, option("HOURS", "With water flowing; else 24, or 8 if a pump cycles.")
+    ] = None
+    wet_well_band: Annotated[
+        str | None, option("LENGTH", 'From the pump\'s stop level to its start; else "1 m".')
+    ] = None
     pressure_swing: Annotated[
         str | None, option("PRESSURE", 'Of the line, from least to most flow; else "1 bar".')
     ] = None
