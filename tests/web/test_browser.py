@@ -6,11 +6,11 @@ from playwright.sync_api import expect
 from pipedrift.simulation.history import constant
 from pipedrift.storage.logins import Logins
 from tests.support.browser import DESKTOP, PHONE, chromium, tab
-from tests.support.dashboard import MARKUP, PASSWORD, change_site, readings, served
+from tests.support.dashboard import MARKUP, PASSWORD, change_site, client_of, readings, served
 
 CHARTS_ON = {
     "/": 0,
-    "/segments/rough": 6,
+    "/segments/rough": 7,
     "/segments/short": 4,
     "/segments/waiting": 0,
     "/mains/ab": 1,
@@ -18,6 +18,8 @@ CHARTS_ON = {
     "/nodes": 0,
     "/api/docs": 0,
 }
+# Letter is shorter than A4. This is its height less the margins.
+LETTER_PRINTED_PX = (279.4 - 26) / 25.4 * 96
 
 on_both_widths = pytest.mark.parametrize("device", [PHONE, DESKTOP], ids=["phone", "desktop"])
 
@@ -84,9 +86,20 @@ def test_the_report_needs_only_itself(browser, client, tmp_path, device):
     file.write_bytes(client.get("/report").content)
     with tab(browser, device) as page:
         page.goto(file.as_uri())
-        assert_sound(page, device, 2)
+        assert_sound(page, device, 4)
         assert page.requested == [file.as_uri()]
         expect(page.locator("#row-clean th")).to_have_text(MARKUP)
+
+
+@pytest.mark.parametrize("path", ["/segments/everything/report", "/report"])
+def test_the_longest_opening_fits_on_one_sheet(priced, page, tmp_path, path):
+    file = tmp_path / "report.html"
+    file.write_bytes(client_of(priced).get(path).content)
+    page.emulate_media(media="print")
+    page.goto(file.as_uri())
+    last = page.locator(".assumptions").first.bounding_box()
+    assert last["y"] + last["height"] < LETTER_PRINTED_PX
+    expect(page.locator(".assumptions + header").first).to_have_css("break-before", "page")
 
 
 def test_pointing_at_the_trend_gives_that_days_range(url, page):

@@ -7,6 +7,7 @@ import pytest
 from fluids import friction_factor
 
 from pipedrift.analysis.estimates import Estimate, OpenEstimate
+from pipedrift.readings import Readings
 from pipedrift.simulation.history import constant
 from pipedrift.site.load import build_site
 from pipedrift.text.display import Display, Unit
@@ -88,6 +89,37 @@ def test_recent_readings_are_in_the_sites_units_and_time():
     assert (trace(figure, "Flow")["y"], trace(figure, "Upstream")["y"]) == ([1000], [100])
 
 
+def test_a_tanks_level_is_drawn_in_a_length_without_its_error_codes():
+    tank = build_site({"segment": [segment("t", outlet="tank", tank_depth="6.096 m")]}).segments[0]
+    rows = readings(constant(0), 1)
+    fractions = np.r_[-99.99, np.full(len(rows) - 1, 0.5)]
+    figure = recent_chart(replace(rows, downstream=None, tank_fraction=fractions), tank, US)
+    assert trace(figure, "Tank level")["y"][:2] == [None, 10]
+    assert len(go.Figure(figure).data) == 3
+
+
+def test_the_flow_from_a_wet_well_is_drawn_on_every_day():
+    well = build_site({"segment": [segment("w", outlet="free", wet_well_area="12 m2")]}).segments[0]
+    time = np.arange(END - 3 * DAY_S, END, 60.0)
+    minute = time / 60 % 120
+    level = np.minimum(0.5 + minute * 0.03, 3.2 - (minute - 90) * 0.09)
+    pressure = np.where((minute > 90) | (minute == 0), 2e4, 0.0)
+    rows = Readings(flow=time * np.nan, time=time, upstream=pressure, wet_well_level=level)
+    figure = recent_chart(rows, well, METRIC)
+    assert max(filter(None, trace(figure, "Wet well level")["y"])) == pytest.approx(3.2, abs=0.15)
+    flows = np.array(trace(figure, "Flow, from the wet well")["y"], dtype=float)
+    assert [np.nanmax(day) for day in np.array_split(flows, 3)] == pytest.approx([24] * 3, rel=0.03)
+
+
+def test_the_flow_from_a_run_time_is_the_mean_flow():
+    pumped = build_site({"segment": [segment("p", pump_flow="80 L/s")]}).segments[0]
+    rows = readings(constant(0), 2)
+    fractions = np.resize([0.25, 0.5, 0.4], len(rows))
+    rows = replace(rows, flow=rows.flow * np.nan, pump_run_fraction=fractions)
+    flows = trace(recent_chart(rows, pumped, METRIC), "Flow, from the run time")["y"]
+    assert flows == pytest.approx(80 * fractions)
+
+
 def test_a_lone_day_is_still_drawn():
     assert line("", range(5), [1, None, 2, 3, None])["marker"]["size"][:4] == [5, 0, 0, 0]
     assert sparkline([1, None, 2, 2], 40, 10) == [[(5, 5), (5, 5)], [(25, 0), (25, 0), (35, 0)]]
@@ -112,6 +144,17 @@ def test_labels_are_not_markup():
             METRIC.roughness(Estimate(value=0, low=0, high=0.02), "upper_bound"),
             "under 0.02 mm (may be smooth)",
         ),
+        (
+            METRIC.saving(Estimate(value=520, low=0, high=1130), "ordinary_pump"),
+            "up to 1,100 (about 520 with an ordinary pump)",
+        ),
+        (METRIC.saving(Estimate(value=520, low=-40, high=900), "pump_curve"), "up to 900"),
+        (
+            METRIC.saving(Estimate(value=20, low=0, high=90), "ordinary_pump", is_proven=False),
+            "None proven (at most 90)",
+        ),
+        (METRIC.price(0.2), "0.20 a kWh"),
+        (METRIC.price(0.1875), "0.1875 a kWh"),
         (METRIC.years(OpenEstimate(value=0.5, low=0.25, high=None)), "6 months (3 to never)"),
     ],
 )

@@ -27,7 +27,7 @@ def test_the_total_counts_no_overlap_and_no_smooth_main_hides_a_rough_one(gatewa
     assert (costs["ad"]["low"] > 5000, costs["smooth"]["high"] < -20_000) == (True, True)
     shown = re.search(r"Proven excess cost a year ([\d,]+) EUR", text_of(client, "/"))[1]
     proven = sum(costs[name]["value"] for name in ("rough", "new", "bc"))
-    assert int(shown.replace(",", "")) == pytest.approx(proven, rel=0.005)
+    assert int(shown.replace(",", "")) == round(proven, -3)
 
 
 def test_paging_and_search_reach_every_main(gateway, client):

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.business_cases import text_of
 from tests.support.command import pipedrift
 
 FOSTER = Path(__file__).parents[2] / "examples/foster"
@@ -15,22 +16,23 @@ def titles(report):
 
 def test_the_fleet_has_a_page_for_each_main_that_needs_work(site_file):
     report = pipedrift("report", "--config", site_file).stdout
-    assert titles(report) == ["All mains", "rough", "ab to cd"]
-    assert "1 main needs work now" in report
+    assert titles(report) == ["All mains", "rough"]
+    assert "Work may pay on rough" in report
 
 
 def test_a_long_main_is_found_by_any_of_its_segments(site_file, tmp_path):
     result = pipedrift("report", "--config", site_file, "--main", "cd", "--output", tmp_path / "r")
     report = (tmp_path / "r").read_text("utf-8")
     assert (result.stdout, titles(report)) == ("", ["ab to cd", "bc"])
-    assert "Look at bc first" in report
+    assert "Get a price for cleaning bc" in report
 
 
-def test_a_file_gives_the_verdict_that_the_gateway_gives(site_file, client, tmp_path):
+def test_a_file_gives_the_recommendation_that_the_gateway_gives(site_file, client, tmp_path):
     file = tmp_path / "rough.csv"
     file.write_text(client.get("/api/segments/rough/readings.csv").text)
     report = pipedrift("report", file, "--config", site_file, "--segment", "rough").stdout
-    assert client.get("/api/segments/rough").json()["verdict"] in report
+    stored = client.get("/segments/rough/report").text
+    assert text_of(report, "verdict-rough") == text_of(stored, "verdict-rough")
     assert "from rough.csv" in report
 
 

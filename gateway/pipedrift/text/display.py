@@ -5,6 +5,7 @@ import time
 from typing import NamedTuple
 
 from pipedrift.analysis.estimates import DateEstimate, Estimate, OpenEstimate
+from pipedrift.analysis.figures import SavingBasis
 from pipedrift.site.model import Site
 from pipedrift.text.numbers import either_way, figure, rounded
 from pipedrift.text.unit_systems import UNITS, Unit, temperature
@@ -67,6 +68,23 @@ class Display:
         limit = f"at most {rounded(estimate, scale)[2]} {label}" if estimate.high > 0 else ""
         return Figure("None proven", "", limit.strip(), is_number=False)
 
+    def saving(
+        self,
+        estimate: Estimate | None,
+        basis: SavingBasis | None,
+        is_proven: bool = True,
+        quantity: str = "money",
+    ) -> Figure | None:
+        """Where the excess is proven, a saving is never said to be nothing for its low end."""
+        if estimate is None or estimate.high <= 0 or not is_proven:
+            return self.excess(estimate, quantity)
+        if basis != "ordinary_pump" and estimate.low >= 0:
+            return self.figure(estimate, quantity)
+        label, scale = self._units[quantity]
+        usual = f"about {figure(estimate.value * scale, 2)} with an ordinary pump"
+        has_usual = basis == "ordinary_pump" and estimate.value > 0
+        return Figure(f"up to {figure(estimate.high * scale, 2)}", label, usual * has_usual)
+
     def roughness(self, estimate: Estimate | None, status: str) -> Figure | None:
         if estimate and status == "upper_bound":
             label, scale = self._units["roughness"]
@@ -76,10 +94,25 @@ class Display:
     def years(self, estimate: OpenEstimate | None) -> Figure | None:
         return self.figure(estimate, "months" if estimate and estimate.value < 1 else "years")
 
+    def price(self, per_kwh: float) -> Figure:
+        """Return a price of electricity, with two decimals at least, as on a bill."""
+        text = max(f"{per_kwh:,.2f}", figure(per_kwh, 4), key=len)
+        return Figure(text, f"{self._units['money'].label} a kWh".strip())
+
+    def interval(self, years: float) -> Figure:
+        return self.rough(years, "months" if years <= 1 else "years")
+
+    def cost(self, estimate: Estimate) -> Figure:
+        """Return a sum of money whose range may reach below zero, or may have no width."""
+        value, low, high = (text.replace("-", "−") for text in rounded(estimate))
+        return Figure(value, self._units["money"].label, f"{low} to {high}" if low != high else "")
+
     def stated(self, amount: float, quantity: str) -> Figure:
         """Return a figure from the site file, which is not to be rounded as a result is."""
         label, scale = self._units[quantity]
-        return Figure(f"{float(f'{amount * scale:.5g}'):,.10g}", label)
+        # A change of unit leaves digits that nobody typed, but a price keeps all of its own.
+        shown = amount if quantity == "money" else float(f"{amount * scale:.5g}")
+        return Figure(f"{shown:,.12g}", label)
 
     def temperature(self, celsius: float) -> Figure:
         degrees, label = temperature(celsius, self._system)

@@ -16,8 +16,10 @@ from pipedrift.text.display import Display
 from pipedrift.text.long_main import LongMainReview
 from pipedrift.views.charts.friction import head_loss_chart, moody_chart
 from pipedrift.views.charts.grade_line import grade_line_chart
+from pipedrift.views.charts.options import options_chart
 from pipedrift.views.charts.plot import Json
 from pipedrift.views.charts.trend import cost_chart, misfit_chart, roughness_chart
+from pipedrift.views.money import Course, courses_of
 from pipedrift.views.state import State, state_of
 from pipedrift.views.timeline import Entry, timeline
 
@@ -39,6 +41,7 @@ class Case:
     assessment: Assessment
     state: State
     timeline: list[Entry]
+    courses: list[Course]
     charts: dict[str, Json | None]
 
 
@@ -58,13 +61,15 @@ def case_of(
     logged: list[LoggedEvent] | None = None,
 ) -> Case:
     """Return a segment's case. ``alerts`` and ``logged`` are a gateway's open alerts and events."""
-    show = Display(site)
+    show, courses = Display(site), courses_of(assessment)
     return Case(
         segment=segment,
         assessment=assessment,
         state=state_of(assessment, alerts),
         timeline=timeline(assessment, show, logged),
+        courses=courses,
         charts={
+            "options": options_chart(courses, show),
             "roughness": roughness_chart(assessment, show),
             "cost": cost_chart(assessment, show),
             "head_loss": head_loss_chart(assessment, show),

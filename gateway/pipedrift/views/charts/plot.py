@@ -16,6 +16,7 @@ Position = float | str
 BLUE = "#0b62a4"
 ORANGE = "#c25e00"
 GREY = "#526271"
+GREEN = "#17693f"
 _GRID = "#e9edf1"
 
 
