@@ -65,10 +65,11 @@ def test_the_slowest_channel_sets_the_times(flow, drop, base):
     assert choose_time_base({"flow": flow, "pressure_drop": drop}) == base
 
 
-def test_two_pressures_are_the_preferred_loss_and_one_alone_is_none():
+def test_two_pressures_are_the_preferred_loss_and_the_far_one_alone_is_none():
     taps = ("upstream_pressure", "downstream_pressure")
     assert loss_among(["head_loss", *taps]) == taps
-    assert loss_among(["flow", "upstream_pressure"]) == ()
+    assert loss_among(["flow", "upstream_pressure"]) == taps[:1]
+    assert loss_among(["flow", "downstream_pressure"]) == ()
 
 
 @each_pair_of_kinds

@@ -58,6 +58,7 @@ class Diagnosis(Enum):
     DROP_IGNORES_FLOW = auto()
     BELOW_SMOOTH = auto()
     TOO_LITTLE_LOSS = auto()
+    TOO_LITTLE_LOSS_FOR_ONE = auto()
     TOO_MUCH_LOSS = auto()
     MAIN_DRAINS = auto()
     AVERAGED_CYCLES = auto()

@@ -73,6 +73,7 @@ def evaluate(
         error_budget=error_budget(fit),
         steps=steps,
         episodes=sorted(episodes, key=lambda episode: episode.raised),
+        has_one_transducer=segment.outlet is not None,
         sensor_failed=bool(sensors.failed[-1]),
     )
     if result.why_unknown:

@@ -93,5 +93,6 @@ class Result:
     steps: Sequence[Step] = ()
     episodes: Sequence[Episode] = ()
     sensor_failed: bool = False  # at the end of the record, so no pipe alert is being raised
+    has_one_transducer: bool = False
     notes: Sequence[Statement[Note]] = ()
     assumptions: Sequence[Statement[Assumption]] = ()

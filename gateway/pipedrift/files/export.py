@@ -40,14 +40,14 @@ FIELDS = {
     "timing_error": CleanColumn("timing_error", "kPa", -3),
     "flow_imbalance": CleanColumn("flow_imbalance", "L/s", 3),
 }
-_HEADINGS = {fraction: role for role, fraction in IN_PER_CENT.items()}
 
 
 def clean_csv(readings: Readings) -> Iterator[str]:
     """Yield the header, then the rows in pieces."""
     present = {role: f for role, f in FIELDS.items() if getattr(readings, f.name) is not None}
+    headings = {own: role for role, own in IN_PER_CENT.items() if role not in present}
     names = [
-        f"{_HEADINGS.get(role, role)} ({field.unit})" if field.unit else role
+        f"{headings.get(role, role)} ({field.unit})" if field.unit else role
         for role, field in present.items()
     ]
     yield ",".join(names if readings.time is None else ["time", *names]) + "\n"

@@ -56,8 +56,8 @@ def require_quantities(contents: list[Contents], columns: Columns) -> None:
     """Refuse files that lack the flow or the loss, or of which one has no readings at all."""
     blocks = [block for sheet in contents for block in sheet.blocks]
     found = {role for block in blocks for role in block.values}
-    missing = _missing(found, columns.instruments)
-    if "tank_fraction" in found and not columns.instruments.has_tank_depth:
+    missing = _missing(found, instruments := columns.instruments)
+    if "tank_fraction" in found and instruments.outlet == "tank" and not instruments.has_tank_depth:
         raise UserError(
             "the tank's level is in per cent: give the depth that 100 % means, like ",
             Setting("tank_depth", "6 m"),

@@ -17,11 +17,10 @@ from pipedrift.site.segment import Segment
 from pipedrift.site.tariff import Tariff
 from pipedrift.text.obstacles import (
     DRAINS_BETWEEN_RUNS,
-    word_largest_error,
     word_obstacle,
-    word_why_unknown,
 )
 from pipedrift.text.unit_systems import UnitSystem
+from pipedrift.text.verdict import limited_by, reason
 from pipedrift_core import water_density
 from pipedrift_core.colebrook import MAX_RELATIVE_ROUGHNESS
 from pipedrift_core.darcy import GRAVITY, velocity
@@ -110,7 +109,7 @@ def _obstacles(prediction: Prediction, units: UnitSystem) -> list[str]:
     if is_lost_to_draining(prediction):
         return [DRAINS_BETWEEN_RUNS]
     if result.why_unknown:
-        return [word_why_unknown(result, bool(prediction.segment.outlet), units)]
+        return [reason(result, units) or ""]
     if error_pct > _MAX_USEFUL_ERROR_PCT:
         values = {"error_pct": error_pct, "limited_by": _limited_by(prediction)}
         return [word_obstacle(Statement(Obstacle.TOO_UNCERTAIN, values), units)]
@@ -118,7 +117,7 @@ def _obstacles(prediction: Prediction, units: UnitSystem) -> list[str]:
 
 
 def _limited_by(prediction: Prediction) -> str:
-    return word_largest_error(prediction.result, bool(prediction.segment.outlet))
+    return limited_by(prediction.result) or ""
 
 
 def _detectable(prediction: Prediction) -> dict[str, object]:

@@ -6,7 +6,7 @@ import re
 import tomllib
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, get_args
 
@@ -77,7 +77,8 @@ def _homes() -> dict[str, str]:
     places = defaultdict(list)
     for key, place in _keys(Site, "", "at the top of the file, above the first [table]"):
         places[key].append(place)
-    return {key: f"it goes {', or '.join(found)}" for key, found in places.items()}
+    outermost_first = partial(sorted, key=lambda place: place.count("."))
+    return {key: f"it goes {', or '.join(outermost_first(at))}" for key, at in places.items()}
 
 
 def _keys(section: type[Section], prefix: str, place: str) -> Iterator[tuple[str, str]]:

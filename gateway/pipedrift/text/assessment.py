@@ -10,7 +10,7 @@ from pipedrift.analysis.figures import ErrorSource, Figures, SegmentStatus
 from pipedrift.analysis.result import Result, Step
 from pipedrift.text.episodes import WordedEpisode, word_episode
 from pipedrift.text.findings import WordedFinding, word_finding
-from pipedrift.text.labels import ADVICE
+from pipedrift.text.labels import advice
 from pipedrift.text.money import recommendation
 from pipedrift.text.notes import word_note
 from pipedrift.text.unit_systems import UnitSystem
@@ -89,7 +89,9 @@ def describe(result: Result, units: UnitSystem = "metric") -> Assessment:
         baseline_source=word_note(result.baseline_source, units),
         limited_by=limited_by(result),
         error_budget=[
-            WordedErrorShare(**share._asdict(), advice=ADVICE[share.source])
+            WordedErrorShare(
+                **share._asdict(), advice=advice(share.source, result.has_one_transducer)
+            )
             for share in result.error_budget
         ],
         assumptions=[word_note(assumption, units) for assumption in result.assumptions],

@@ -35,7 +35,7 @@ _FIND_THE_LEAK = (
 _AVERAGES = "averages over a pump's starts and stops, which have too much loss for their mean flow"
 _NEED_THE_PUMPS_FLOW = (
     "Roughness needs the pump's flow while it runs: give pump_flow, or add a column of the pump's "
-    "run time. Spot readings, or readings of under a third of one run, would also do."
+    "run time. Spot readings would also do, or shorter readings, of under a third of one run."
 )
 _MISFIT = "The drop is {misfit_kpa:pressure} away from any friction curve"
 _BELOW_SMOOTH = "There is less loss than a smooth pipe can have"
@@ -174,6 +174,12 @@ _SENTENCES: dict[Diagnosis, tuple[str, str]] = {
         "{source:advice}. A longer segment or a differential transmitter would also help; if the "
         "sensors are better than assumed, say so under [segment.accuracy].",
     ),
+    Diagnosis.TOO_LITTLE_LOSS_FOR_ONE: (
+        "The pressure is uncertain by {error_kpa:pressure}, too much beside a friction loss of "
+        "about {loss_kpa:pressure}.",
+        "{source:advice_for_one}. If the sensors are better than assumed, say so under "
+        "[segment.accuracy].",
+    ),
     Diagnosis.TOO_MUCH_LOSS: (
         "The loss is more than any roughness can explain: a valve is nearly shut, the main is "
         "blocked, or a unit is wrong.",
@@ -192,8 +198,8 @@ _SENTENCES: dict[Diagnosis, tuple[str, str]] = {
         _NEED_THE_PUMPS_FLOW + " If they are instants, set spot_readings = true.",
     ),
     Diagnosis.AVERAGED_AND_DRAINS: (
-        "The readings are averages over a pump's starts and stops, and at rest the main is short "
-        "of its static head. It drains between runs, so the averages take in its refilling.",
+        "The readings are averages over a pump's starts and stops, and at rest the main does not "
+        "keep its static head. It drains between runs, so the averages take in its refilling.",
         "Export spot readings, or readings of under a third of one run. If the main does stay "
         "full, check the rise and set stays_full = true.",
     ),

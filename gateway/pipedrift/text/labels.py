@@ -54,3 +54,15 @@ EVENT_LABELS: dict[EventKind, str] = {
 }
 
 OPTION_LABELS = {"nothing": "Do nothing", "cleaning": "Clean", "replacement": "Replace"}
+
+# One transducer has no partner to be moved away from, or to be zeroed against.
+_ADVICE_FOR_ONE_TRANSDUCER: dict[ErrorSource, str] = {
+    "span": "calibrate the transducer, or choose one with a narrower range",
+    "offset": "zero the transducer at rest, or take readings at more than one flow",
+}
+
+
+def advice(source: ErrorSource, has_one_transducer: bool = False) -> str:
+    """Say what would narrow the interval, for a source of error."""
+    special = _ADVICE_FOR_ONE_TRANSDUCER.get(source) if has_one_transducer else None
+    return special or ADVICE[source]

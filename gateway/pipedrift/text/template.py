@@ -7,7 +7,7 @@ pressure      the same for kPa, in the site's unit and with its label
 percent       the same with a per cent sign
 temperature   °C in the site's unit, with its label
 ABOVE|BELOW   the first word if the number is above zero, and otherwise the second
-channel, set_aside, advice, material_source
+channel, set_aside, advice, advice_for_one, material_source
               the phrase for a code
 
 ``!a`` before the specification takes a number's absolute value.
@@ -19,7 +19,7 @@ from typing import Any
 
 from pipedrift.analysis.estimates import Estimate
 from pipedrift.site.materials import MATERIALS
-from pipedrift.text.labels import ADVICE, SET_ASIDE_LABELS
+from pipedrift.text.labels import SET_ASIDE_LABELS, advice
 from pipedrift.text.numbers import figure, with_range
 from pipedrift.text.unit_systems import UNITS, UnitSystem, temperature
 
@@ -27,7 +27,8 @@ _QUANTITIES = {"figure": "number", "pressure": "pressure", "percent": "percent"}
 _PHRASES: dict[str, Callable[[Any], str]] = {
     "channel": lambda channel: channel.replace("_fraction", "_level").replace("_", " "),
     "set_aside": lambda reason: SET_ASIDE_LABELS[reason],
-    "advice": lambda source: ADVICE[source].capitalize(),
+    "advice": lambda source: advice(source).capitalize(),
+    "advice_for_one": lambda source: advice(source, has_one_transducer=True).capitalize(),
     "material_source": lambda material: MATERIALS[material].source,
 }
 

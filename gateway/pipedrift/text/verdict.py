@@ -10,7 +10,7 @@ from pipedrift.analysis.figures import Figures
 from pipedrift.analysis.parameters import ALERT_LOW_END_FRACTION
 from pipedrift.analysis.result import Result
 from pipedrift.text.findings import word_finding
-from pipedrift.text.labels import ADVICE
+from pipedrift.text.labels import advice
 from pipedrift.text.money import NOMINAL_BORE, payback_sentences, saving_sentences
 from pipedrift.text.numbers import figure, with_range
 from pipedrift.text.unit_systems import UNITS, UnitSystem
@@ -79,16 +79,16 @@ def headline(result: Result, units: UnitSystem) -> Headline:
     if "cost" in to_do:
         words = "Losing capacity" if figures.lost_capacity_pct else "Cost is over the threshold"
         # The alert's own cause may be out of date, and must sell no cleaning for air or a sensor.
-        advice = finding.next_step if finding and not is_the_wall(result.findings) else None
-        return Headline(words, "act", advice or payback or to_do["cost"])
+        remedy = finding.next_step if finding and not is_the_wall(result.findings) else None
+        return Headline(words, "act", remedy or payback or to_do["cost"])
     if "sensor" in to_do:
         return Headline(_CHECK_A_SENSOR, "watch", to_do["sensor"])
     if finding and finding.cause != "sensor_drift":
-        advice = payback if finding.cause == "wall_growth" else None
-        return Headline(_HEADLINES[finding.cause], "watch", advice or finding.next_step)
+        remedy = payback if finding.cause == "wall_growth" else None
+        return Headline(_HEADLINES[finding.cause], "watch", remedy or finding.next_step)
     if is_rough:
-        advice = finding.next_step if finding else payback or "Compare with the price of cleaning."
-        return Headline("Rougher than its baseline", "watch", advice)
+        remedy = finding.next_step if finding else payback or "Compare with the price of cleaning."
+        return Headline("Rougher than its baseline", "watch", remedy)
     if finding:
         return Headline(_HEADLINES[finding.cause], "fine", finding.next_step)
     if excess is None:
@@ -102,8 +102,8 @@ def reason(result: Result, units: UnitSystem) -> str | None:
         worded = word_finding(result.why_unknown, units)
         return f"{worded.explanation} {worded.next_step}"
     if result.figures.status == "upper_bound":
-        advice = ADVICE[result.error_budget[0].source]
-        return f"The loss is a smooth pipe's, within the accuracy. To narrow it, {advice}."
+        remedy = advice(result.error_budget[0].source, result.has_one_transducer)
+        return f"The loss is a smooth pipe's, within the accuracy. To narrow it, {remedy}."
     return None
 
 
@@ -112,7 +112,8 @@ def limited_by(result: Result) -> str | None:
     if result.why_unknown:
         return None
     largest = result.error_budget[0]
-    return f"{ADVICE[largest.source]}: {largest.share_pct:.0f} % of the interval"
+    remedy = advice(largest.source, result.has_one_transducer)
+    return f"{remedy}: {largest.share_pct:.0f} % of the interval"
 
 
 def verdict(result: Result, units: UnitSystem) -> str:

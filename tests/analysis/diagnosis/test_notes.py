@@ -6,7 +6,8 @@ from math import hypot
 import pytest
 
 from pipedrift.analysis.codes import Assumption, BaselineSource, Note, Statement
-from pipedrift.analysis.diagnosis.notes import assumptions, baseline_source, notes
+from pipedrift.analysis.diagnosis.assumptions import assumptions
+from pipedrift.analysis.diagnosis.notes import baseline_source, notes
 from pipedrift.analysis.economics.excess import price_excess
 from pipedrift.analysis.economics.outlook import look_ahead
 from pipedrift.site.tariff import Tariff
@@ -127,7 +128,7 @@ def test_a_cleaning_that_made_a_step_needs_no_note():
 
 def test_growth_that_has_stopped_for_a_season_is_levelling_off():
     days = [pumped(n, 1 + 0.002 * min(n, 100)) for n in range(0, 200, 2)]
-    assert noted(days) == {Note.GROWTH_LEVELLING_OFF: {"days": 90}}
+    assert noted(days) == {Note.GROWTH_LEVELLING_OFF: {}}
 
 
 def test_the_baseline_says_where_it_comes_from():
@@ -157,10 +158,10 @@ def test_a_pump_curve_is_assumed_only_where_it_covers_the_flow(flow, code):
     assert code in assumed(day(0, flows=(flow,)), pump_curve=curve)
 
 
-def test_a_field_test_a_missing_price_and_a_payback_each_add_their_assumption():
+def test_a_field_test_and_a_missing_price_each_add_their_assumption():
     found = assumed(field_test(), Tariff(), hours_per_year=3000, cleaning_price=5000)
     assert found[Assumption.TESTED_FLOWS] == {"hours_per_year": 3000}
-    assert {Assumption.NO_PRICE, Assumption.UNDISCOUNTED} < found.keys()
+    assert Assumption.NO_PRICE in found
 
 
 @pytest.mark.parametrize(

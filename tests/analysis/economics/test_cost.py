@@ -126,7 +126,9 @@ def test_a_baseline_period_cancels_a_wrong_bore():
 def outlook():
     keys = {"cleaning_price": 6000, "replacement_price": 400_000, "installed": 2020}
     alerts = {"excess_cost_per_year": 3000}
-    return assessed(CORRODING, pipe_kind="cast-iron", alerts=alerts, **keys)
+    return assessed(
+        CORRODING, pipe_kind="cast-iron", pump_control="variable-speed", alerts=alerts, **keys
+    )
 
 
 def cost_after(days):
@@ -134,8 +136,11 @@ def cost_after(days):
 
 
 def test_payback(outlook):
-    years = [payback.years.value for payback in outlook.paybacks]
-    assert years == pytest.approx([6000 / cost_after(120), 400_000 / cost_after(120)], rel=0.02)
+    days = np.arange(10, 6000, 20)
+    saved = np.cumsum([(cost_after(120 + day) - cost_after(day)) * 20 / 365 for day in days])
+    cleaning, replacement = outlook.paybacks
+    assert cleaning.years.value == pytest.approx(np.interp(6000, saved, days + 10) / 365, rel=0.05)
+    assert replacement.years is None
 
 
 def test_the_threshold_date(outlook):

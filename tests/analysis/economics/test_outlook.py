@@ -3,19 +3,19 @@
 import datetime as dt
 from dataclasses import replace
 from functools import cache
-from math import inf
 
 import numpy as np
 import pytest
 from fluids.friction import Clamond
 from scipy.integrate import quad
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 
 from pipedrift.analysis.daily.summary import summarise_days
 from pipedrift.analysis.economics.excess import price_excess
-from pipedrift.analysis.economics.outlook import Outlook, look_ahead, paybacks
-from pipedrift.analysis.fit.growth import Trend
-from pipedrift.analysis.fit.model import Fit, fit_model
+from pipedrift.analysis.economics.options import appraise
+from pipedrift.analysis.economics.outlook import GrowthLaw, Outlook, look_ahead
+from pipedrift.analysis.economics.saving import price_saving
+from pipedrift.analysis.fit.model import fit_model
 from tests.support import truth
 from tests.support.handmade import AREA_M2, logged, segment
 
@@ -43,12 +43,19 @@ def three_days_at_one_mm():
         return fit, price_excess(fit, truth.TARIFF, truth.UTC)
 
 
-def outlook(mm_a_year=(0.5, 0.25, 1), **keys):
+def outlook(mm_a_year=(0.5, 0.25, 1), decay=0.0, **keys):
     """Return the outlook of a main at exactly 1 mm, from a growth and its low and high ends."""
     fit, excess = three_days_at_one_mm()
     excess = replace(excess, extra_loss=np.full((3, 1), loss(1) - loss(0.1)))
-    growth = np.array(mm_a_year) / 300
-    return Outlook(replace(fit, segment=segment(**keys)), excess, growth, False, growth)
+    law = GrowthLaw(np.array(mm_a_year) / 300, np.full(3, decay))
+    fit = replace(fit, segment=segment(pump_control="variable-speed", **keys))
+    return Outlook(fit, excess, law.rate, law, levels_off=bool(decay))
+
+
+def appraisal(*growth, rate=0.0, **keys):
+    ahead = outlook(*growth, **keys)
+    tariff = truth.TARIFF.model_copy(update={"discount_rate": rate})
+    return appraise(ahead.fit, price_saving(ahead.fit, ahead.excess), ahead, tariff)
 
 
 def crossing(mm, *growth):
@@ -59,37 +66,62 @@ def years_until(day):
     return (day - TODAY).days / 365
 
 
-def payback_years(value, low, high, **prices):
-    excess = replace(three_days_at_one_mm()[1], cost=np.array([[value], [low], [high]]))
-    found = paybacks(segment(**prices), excess)
-    return {p.action: p.years and (p.years.low, p.years.value, p.years.high) for p in found}
+def true_payback(price, left_alone, cleaned, rate=0.0):
+    def saving(age):
+        return (cost(left_alone(age)) - cost(cleaned(age))) / (1 + rate) ** age
+
+    return brentq(lambda years: quad(saving, 0, years)[0] - price, 0, 50)
 
 
-def with_trends(whole, recent):
-    """Look ahead from the whole record's and the last season's (rate, half-width) in k/D a year."""
-
-    class FitWithTrends(Fit):
-        def trend(self, row, span_days=inf):
-            rate, half_width = whole if span_days == inf else recent
-            return Trend(rate, half_width, half_width, 1.0, 1.0)
-
-    fit, excess = three_days_at_one_mm()
-    return look_ahead(FitWithTrends(*(getattr(fit, name) for name in Fit.__match_args__)), excess)
+def test_without_growth_a_payback_is_the_price_over_the_yearly_saving():
+    found = appraisal((0, -1, 1), cleaning_price=3000, replacement_price=800_000).paybacks()
+    expected = [3000 / cost(1), 800_000 / cost(1)]
+    assert [payback.years.value for payback in found] == pytest.approx(expected, rel=0.005)
 
 
-def test_a_payback_is_the_price_over_the_yearly_cost():
-    found = payback_years(1000, 500, 2000, cleaning_price=3000, replacement_price=80_000)
-    assert found == {"cleaning": (1.5, 3, 6), "replacement": (40, 80, 160)}
+@pytest.mark.parametrize("rate", [0.0, 0.06])
+def test_both_walls_go_on_growing_and_the_saving_is_discounted(rate):
+    [found] = appraisal(rate=rate, cleaning_price=9000).paybacks()
+    expected = [
+        true_payback(9000, lambda age, mm=mm: 1 + mm * age, lambda age, mm=mm: 0.1 + mm * age, rate)
+        for mm in (0.25, 0.5, 1)
+    ]
+    years = found.years
+    assert [years.low, years.value, years.high] == pytest.approx(expected, rel=0.01)
+    assert years.value > 1.15 * 9000 / cost(1)
 
 
-def test_a_cost_that_may_be_nothing_may_never_pay_back_and_no_cost_never_does():
-    assert payback_years(1000, -1, 2000, cleaning_price=3000) == {"cleaning": (1.5, 3, None)}
-    assert payback_years(0, -500, 500, cleaning_price=3000) == {"cleaning": None}
+def test_slime_that_comes_back_to_its_limit_repays_only_a_cheap_cleaning():
+    def towards_the_limit(start):
+        return lambda age: 1.1 + (start - 1.1) * np.exp(-2 * age)
+
+    [cheap] = appraisal((0.2,) * 3, 2.0, cleaning_price=1000).paybacks()
+    expected = true_payback(1000, towards_the_limit(1), towards_the_limit(0.1))
+    assert cheap.years.value == pytest.approx(expected, rel=0.01)
+    assert appraisal((0.2,) * 3, 2.0, cleaning_price=9000).paybacks()[0].years is None
 
 
-def test_there_is_no_payback_without_a_price_or_a_known_cost():
-    assert payback_years(1000, 500, 2000) == {}
-    assert payback_years(np.nan, np.nan, np.nan, cleaning_price=3000) == {}
+def test_there_is_no_payback_and_no_option_without_a_price():
+    assert (appraisal().paybacks(), appraisal().options()) == ([], [])
+
+
+def test_the_options_are_their_prices_and_their_discounted_bills_with_the_cheapest_first():
+    def bills(start, first, years):
+        def discounted(age):
+            return cost(start + 0.5 * age) / 1.04 ** (first + age)
+
+        return quad(discounted, 0, years)[0]
+
+    found = appraisal(rate=0.04, cleaning_price=20_000, replacement_price=500_000).options()
+    assert [option.action for option in found] == ["cleaning", "nothing", "replacement"]
+    cleaning, nothing, replacement = found
+    assert nothing.cost_by_year[5::15] == pytest.approx([bills(1, 0, 5), bills(1, 0, 20)], rel=0.01)
+    every = cleaning.every_years
+    starts = [every * count for count in range(round(20 / every))]
+    cycles = zip(starts, np.diff([*starts, 20]), strict=True)
+    expected = sum(20_000 / 1.04**start + bills(0.1, start, years) for start, years in cycles)
+    assert cleaning.cost.value == pytest.approx(expected, rel=0.01)
+    assert (cleaning.cost_by_year[0], replacement.cost_by_year[0]) == (20_000, 500_000)
 
 
 def test_the_cost_crosses_its_threshold_when_the_wall_has_grown_that_rough():
@@ -111,7 +143,7 @@ def test_there_is_no_date_for_a_threshold_that_is_crossed_already_or_not_set():
 
 def test_growth_that_may_be_nothing_gives_no_date_and_no_interval():
     assert crossing(2, (0.5, 0, 1)) is None
-    assert outlook((0.5, 0, 1), cleaning_price=5000).best_cleaning_interval() is None
+    assert appraisal((0.5, 0, 1), cleaning_price=5000).best_cleaning_interval is None
 
 
 def test_the_best_interval_costs_least_a_year_in_cleaning_and_pumping():
@@ -121,15 +153,15 @@ def test_the_best_interval_costs_least_a_year_in_cleaning_and_pumping():
 
         return minimize_scalar(yearly, bounds=(0.1, 50)).x
 
-    found = outlook(cleaning_price=5000).best_cleaning_interval()
+    found = appraisal(cleaning_price=5000).best_cleaning_interval
     expected = [best(1), best(0.5), best(0.25)]
     assert [found.low, found.value, found.high] == pytest.approx(expected, rel=0.02)
 
 
 def test_a_cleaning_with_no_price_or_one_that_never_pays_has_no_best_interval():
-    assert outlook().best_cleaning_interval() is None
-    assert outlook(cleaning_price=1e7).best_cleaning_interval() is None
-    assert outlook((0.5, 1e-4, 1), cleaning_price=5000).best_cleaning_interval().high is None
+    assert appraisal().best_cleaning_interval is None
+    assert appraisal(cleaning_price=1e7).best_cleaning_interval is None
+    assert appraisal((0.5, 1e-4, 1), cleaning_price=5000).best_cleaning_interval.high is None
 
 
 def test_the_forecast_carries_the_growth_on_for_each_quarter_of_five_years():
@@ -149,18 +181,7 @@ def test_three_days_give_no_outlook():
     assert look_ahead(*three_days_at_one_mm()) is None
 
 
-@pytest.mark.parametrize(
-    ("whole", "recent", "levels_off"),
-    [
-        pytest.param((10, 1), (7, 0.1), False, id="slower by under a third"),
-        pytest.param((10, 1), (6, 0.1), True, id="slower by over a third"),
-        pytest.param((10, 1), (4, 3.5), False, id="slower by under two half-widths"),
-        pytest.param((10, 1), (4, 2.5), True, id="slower by over two half-widths"),
-        pytest.param((10, 11), (0, 0.1), False, id="never clearly grew"),
-    ],
-)
-def test_the_recent_growth_is_carried_on_only_if_it_is_clearly_slower(whole, recent, levels_off):
-    found = with_trends(np.multiply(whole, 1e-4), np.multiply(recent, 1e-4))
-    assert found.levels_off == levels_off
-    assert found.growth[0] == pytest.approx(1e-4 * whole[0])
-    assert found.growth_ahead[0] == pytest.approx(1e-4 * (recent if levels_off else whole)[0])
+def test_a_forecast_that_levels_off_nears_its_limit():
+    points = outlook((0.2,) * 3, 2.0).forecast()
+    expected = 1.1 - 0.1 * np.exp(-2 * np.linspace(0, 5, 21))
+    assert [point.roughness_mm.value for point in points] == pytest.approx(expected, rel=0.005)

@@ -5,7 +5,7 @@ from math import log, nan
 import numpy as np
 import pytest
 
-from pipedrift.analysis.fit.uncertainty import Losses, Outcome
+from pipedrift.analysis.fit.uncertainty import FlowErrors, Losses, Outcome
 from pipedrift.analysis.hydraulics import Hydraulics
 from tests.support.days import FLOW, LOSS, SMOOTH_LOSS, dynamic_pressure, loss, segment
 from tests.support.truth import Main, steady
@@ -15,7 +15,10 @@ def losses(value=LOSS, errors=None, kelvin=0.0, averaging=0.0, **keys):
     main, one = segment(**keys), np.ones(1)
     half_widths = {source: error * one for source, error in (errors or {"scatter": 0.0}).items()}
     hydraulics = Hydraulics.of(main, FLOW * one, 15 * one)
-    return Losses(main, hydraulics, value * one, half_widths, kelvin * one, averaging * one)
+    metered = FlowErrors(main.accuracy.flow * one, *np.zeros((4, 1)))
+    return Losses(
+        main, hydraulics, value * one, half_widths, kelvin * one, averaging * one, metered
+    )
 
 
 def test_pressure_errors_add_in_quadrature():

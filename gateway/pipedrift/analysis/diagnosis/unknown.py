@@ -146,4 +146,7 @@ def _too_little_loss(fit: Fit) -> Finding:
         "loss_kpa": fit.level.positive_loss[-1] / 1e3,
         "source": max(errors, key=lambda source: errors[source][-1]),
     }
-    return Statement(Diagnosis.TOO_LITTLE_LOSS, values)
+    return Statement(
+        Diagnosis.TOO_LITTLE_LOSS_FOR_ONE if fit.segment.outlet else Diagnosis.TOO_LITTLE_LOSS,
+        values,
+    )

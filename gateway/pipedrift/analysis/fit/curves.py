@@ -117,11 +117,13 @@ def _may_be_tilted(days: Days) -> Mask:
     """Mark the days that are likely to have a fault which was not found on them.
 
     The last of a main's refilling tilts the curve, and so does a missing sign or a wrong clock.
+    A wet well's flows are too rough to give a curve at all.
     """
     found = np.array(
         [("refilling" in d.set_aside, d.unsigned, any(d.lags)) for d in days.summaries]
     )
     tilted = days.recent_sum(found[:, 0]) > 0
+    tilted |= [day.flow_source == "wet_well" for day in days.summaries]
     for corrected in found.T[1:]:
         tilted |= ~corrected & (share_lately(corrected, _LATELY_DAYS + 1) >= 1 / 2)
     return np.asarray(tilted)

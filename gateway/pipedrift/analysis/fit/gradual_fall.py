@@ -11,7 +11,12 @@ from pipedrift.analysis.fit.days import Days
 from pipedrift.analysis.fit.offset import Offsets
 from pipedrift.analysis.fit.uncertainty import Losses
 from pipedrift.analysis.hydraulics import Rows
-from pipedrift.analysis.parameters import FLOW_EXPONENT, SEASONAL_OFFSET_FRACTION, YEAR_DAYS
+from pipedrift.analysis.parameters import (
+    DECIDING_FRACTION,
+    FLOW_EXPONENT,
+    SEASONAL_OFFSET_FRACTION,
+    YEAR_DAYS,
+)
 from pipedrift.analysis.result import Step
 from pipedrift.analysis.robust import Z95, mad_sigma, median
 from pipedrift.readings import Floats, Mask
@@ -65,7 +70,7 @@ class GradualFallTest:
         sigma = mad_sigma(np.diff(loss)) / np.sqrt(2)
         systematic = self._systematic_error(earlier, latest, level)
         least = max(_WANDER_SIGMAS * wander * level, _SCATTER_SIGMAS * sigma) + systematic
-        if min(fall, fall - moved) < least:
+        if min(fall, fall - moved) < least or self._fell_last_year(row, fall, level):
             return None
         return Step(
             time=float(days.middle[latest[0]]),
@@ -80,6 +85,18 @@ class GradualFallTest:
             offset_change=moved,
             is_gradual=True,
         )
+
+    def _fell_last_year(self, row: int, fall: float, level: float) -> bool:
+        """Tell whether the loss was as low a year ago after a like fall, as seasonal slime is."""
+        age = self._days.number[row] - self._days.number[self._fitted] - YEAR_DAYS
+        then = self._fitted[np.abs(age) <= _LEVEL_DAYS]
+        before = self._fitted[(age > _LEVEL_DAYS) & (age < YEAR_DAYS)]
+        if len(then) < _LATEST_DAYS or len(before) < _LEVEL_DAYS:
+            return False
+        low = median(self._losses(then, row))
+        high = _medians(self._losses(before, row), _LEVEL_DAYS).max()
+        margin = DECIDING_FRACTION * fall
+        return bool(low < level - margin and high > low + margin)
 
     def _losses(self, rows: Rows, at_row: int) -> Floats:
         losses = self._days.reference[at_row].loss(self._daily.relative_roughness[rows])

@@ -77,9 +77,12 @@ def _drain(summaries: Sequence[DaySummary], segment: Segment) -> Mask:
 
     The main then drains between runs, and the line's slope takes in the head that it loses.
     """
-    limit = -MAX_SHORTFALL_ACCURACIES * segment.offset_accuracy(differential=False)
+    limit = MAX_SHORTFALL_ACCURACIES * segment.offset_accuracy(differential=False)
     checks = [day.check for day in summaries]
-    is_short = np.array([bool(c and c.scatter_variance and c.intercept < limit) for c in checks])
+    at_rest = np.array([c.intercept if c and c.scatter_variance else 0.0 for c in checks])
+    is_short = at_rest < -limit
+    if segment.is_open_to_the_air:  # What lies above the outlet empties through it.
+        is_short |= (at_rest > limit) | (segment.rise + (segment.inlet_height or 0.0) < 0)
     is_short |= [day.drains for day in summaries]
     lately = share_lately(is_short, _RECOVERY_DAYS) > _MAX_ERRATIC_DAYS_FRACTION
     return np.asarray((is_short | lately) & (not segment.stays_full))

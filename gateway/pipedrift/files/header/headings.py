@@ -16,7 +16,9 @@ _WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z]{2})(?=[A-Z])")
 # In a heading these mean minimum, inlet, United States and gauge, and are not units.
 _REMARKS = ("min", "in", "us", "g")
 # Only a level or a run time is given in per cent, and only after a run time is "min" a unit.
-_IN_PER_CENT = re.compile(r"(?i)(.*(?:level|run).*?)[\s_,]*[(\[]?(?:%|pct|percent)[)\]]?")
+_IN_PER_CENT = re.compile(
+    r"(?i)(.*(?:level|run|tank_fraction).*?)[\s_,]*[(\[]?(?:%|pct|percent)[)\]]?"
+)
 _RUN_TIME = re.compile(r"(?i)(.*run.*?)[\s_,]+[(\[]?(mins?|minutes|h|hrs?|s|sec)[)\]]?")
 _MAX_WORDS_IN_UNIT = 4  # Chosen to fit the longest usual units, such as "US gallons per minute".
 _MAX_HEADING_CHARS = 200  # The rest is cut off. Chosen to fit a tag's path, and keep prose quick.

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from pipedrift.files.formats.sheet import MAX_COLUMNS
 from pipedrift.files.header.headings import Heading
-from pipedrift.site.columns import QUANTITIES, Instruments
+from pipedrift.site.columns import IN_PER_CENT, QUANTITIES, Instruments
 from pipedrift.units import Kind, is_unit
 
 # What an export adds to the clean CSV, under names that no other program uses.
@@ -15,7 +15,9 @@ EXTRAS: dict[str, Kind | None] = {
     "timing_error": "pressure",
     "flow_imbalance": "flow",
 }
-KINDS: dict[str, Kind | None] = {**QUANTITIES, **EXTRAS}
+# An export uses these names where it has a quantity both in per cent and in its own unit.
+_FRACTIONS: dict[str, Kind] = dict.fromkeys(IN_PER_CENT.values(), "fraction")
+KINDS: dict[str, Kind | None] = {**QUANTITIES, **_FRACTIONS, **EXTRAS}
 
 # A role is what a column holds, such as "time" or "flow". Of the headings that have one role, the
 # highest rank is used: named by the user, a usual name, or a usual name among other words.
@@ -93,6 +95,8 @@ def recognise_for(heading: Heading, instruments: Instruments) -> tuple[str, int]
     unit = heading.unit or ""
     if _RUN_TIME.fullmatch(text) and (is_unit(unit, "duration") or is_unit(unit, "fraction")):
         return "pump_run_time", _EXACT
+    if heading.name in (*_FRACTIONS, "tank_level", "wet_well_level") and heading.unit:
+        return heading.name, _EXACT
     if _NOT_THE_READING.search(text):
         return None
     levels = {"tank_level": _TANK_LEVEL} if instruments.outlet == "tank" else {}
