@@ -198,6 +198,7 @@ class Figures(SegmentStatus):
     accumulated_co2_kg: Estimate | None = None
     friction_cost_per_year: float | None = None  # the whole friction bill
     lost_capacity_pct: Estimate | None = None  # for a gravity main, in place of energy and money
+    wall_is_the_cause: bool = False  # of any excess, and not a valve, air, a leak or a sensor
     bore_is_nominal: bool = False  # so the excess may be only the error of the bore
 
     # What restoring the baseline would take off the electricity bill.

@@ -84,11 +84,13 @@ def evaluate(
     present["curve"] = series.curve(fit, excess, fields["points"])
     findings = current_findings(fit, steps, present.get("growth_mm_per_year"), drift)
     saving, appraisal = price_saving(fit, excess), None
-    if saving and np.isfinite(saving.price) and is_the_wall(findings) and not result.sensor_failed:
+    has_grown = bool(future and future.earlier_cycles)
+    present["wall_is_the_cause"] = is_the_wall(findings, has_grown) and not result.sensor_failed
+    if saving and np.isfinite(saving.price) and present["wall_is_the_cause"]:
         appraisal = appraise(fit, saving, future, tariff)
     return replace(
         result,
-        figures=Figures(**dict(result.figures) | present | _money(saving, appraisal)),
+        figures=Figures(**dict(result.figures) | present | _money(excess, saving, appraisal)),
         findings=findings,
         notes=[
             *corrections(fit, fields.get("clock_errors", ())),
@@ -169,7 +171,7 @@ def _future(fit: Fit, future: Outlook | None) -> _Fields:
     }
 
 
-def _money(saving: Saving | None, appraisal: Appraisal | None) -> _Fields:
+def _money(excess: Excess, saving: Saving | None, appraisal: Appraisal | None) -> _Fields:
     if saving is None:
         return {}
     reduction = saving.setpoint_reduction
@@ -182,8 +184,9 @@ def _money(saving: Saving | None, appraisal: Appraisal | None) -> _Fields:
     }
     if appraisal is None:
         return fields
+    has_a_choice = excess.extra_loss[1, -1] > 0 or appraisal.growth is not None
     return fields | {
         "paybacks": appraisal.paybacks(),
         "best_cleaning_interval_years": appraisal.best_cleaning_interval,
-        "options": appraisal.options(),
+        "options": appraisal.options() if has_a_choice else [],
     }

@@ -122,6 +122,7 @@ def is_plainly_curved(flow: Floats, drop: Floats) -> bool:
     return bool(most < _MAX_CURVED_STRAIGHTNESS * loss)
 
 
+@np.errstate(all="ignore")
 def _solve(normal: Floats, moments: Floats, noise_variance: Floats) -> Straightness:
     """Return the ratio of two coefficients, with its error to first order."""
     inverse = np.linalg.inv(normal)

@@ -111,13 +111,9 @@ def _obstacles(prediction: Prediction, units: UnitSystem) -> list[str]:
     if result.why_unknown:
         return [reason(result, units) or ""]
     if error_pct > _MAX_USEFUL_ERROR_PCT:
-        values = {"error_pct": error_pct, "limited_by": _limited_by(prediction)}
+        values = {"error_pct": error_pct, "limited_by": limited_by(prediction.result)}
         return [word_obstacle(Statement(Obstacle.TOO_UNCERTAIN, values), units)]
     return []
-
-
-def _limited_by(prediction: Prediction) -> str:
-    return limited_by(prediction.result) or ""
 
 
 def _detectable(prediction: Prediction) -> dict[str, object]:
@@ -129,7 +125,7 @@ def _detectable(prediction: Prediction) -> dict[str, object]:
 
     return {
         "roughness_mm": figures.roughness_mm,
-        "limited_by": _limited_by(prediction),
+        "limited_by": limited_by(prediction.result),
         "smallest_excess_pct": prediction.friction_error_pct,
         "smallest_change_pct": prediction.sensor_error_pct,
         "smallest_kwh_per_year": half_width(figures.excess_kwh_per_year),

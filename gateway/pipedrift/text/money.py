@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from pipedrift.analysis.diagnosis.causes import is_the_wall
 from pipedrift.analysis.figures import Figures
 from pipedrift.analysis.result import Result
 from pipedrift.text.numbers import figure, with_range
@@ -65,7 +64,7 @@ def recommendation(result: Result) -> str:
         return "Decide nothing yet. A sensor has failed, and must be mended first."
     if result.why_unknown or excess is None:
         return "Decide nothing yet. The readings cannot yet tell what the main's friction costs."
-    if not is_the_wall(result.findings) and (excess.low > 0 or _has_leak(result)):
+    if not figures.wall_is_the_cause and (excess.low > 0 or _has_leak(result)):
         causes = (finding.code.cause for finding in result.findings)
         unclear = "The cause of the extra loss is not clear, so have that found first."
         return "Do not pay for cleaning yet. " + next(

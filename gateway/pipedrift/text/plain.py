@@ -10,6 +10,7 @@ _CLAUSES = {
     "set stays_full to true or false": "record whether the main stays full at rest",
     "set spot_readings = true": "record that they are",
     "say so under [segment.accuracy]": "record their accuracy",
+    "state its accuracy under [segment.accuracy]": "record how accurate it is",
     "set baseline_period to a time": "compare with a time",
     "Give pump_control and pump_curve": "Give its curve, and how it is controlled,",
     "give pump_flow": "state it",

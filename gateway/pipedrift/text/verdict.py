@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from pipedrift.analysis.codes import Cause, Diagnosis
-from pipedrift.analysis.diagnosis.causes import is_the_wall
 from pipedrift.analysis.estimates import Estimate
 from pipedrift.analysis.figures import Figures
 from pipedrift.analysis.parameters import ALERT_LOW_END_FRACTION
@@ -79,7 +78,7 @@ def headline(result: Result, units: UnitSystem) -> Headline:
     if "cost" in to_do:
         words = "Losing capacity" if figures.lost_capacity_pct else "Cost is over the threshold"
         # The alert's own cause may be out of date, and must sell no cleaning for air or a sensor.
-        remedy = finding.next_step if finding and not is_the_wall(result.findings) else None
+        remedy = finding.next_step if finding and not figures.wall_is_the_cause else None
         return Headline(words, "act", remedy or payback or to_do["cost"])
     if "sensor" in to_do:
         return Headline(_CHECK_A_SENSOR, "watch", to_do["sensor"])
@@ -87,7 +86,8 @@ def headline(result: Result, units: UnitSystem) -> Headline:
         remedy = payback if finding.cause == "wall_growth" else None
         return Headline(_HEADLINES[finding.cause], "watch", remedy or finding.next_step)
     if is_rough:
-        remedy = finding.next_step if finding else payback or "Compare with the price of cleaning."
+        remedy = finding.next_step if finding and not figures.wall_is_the_cause else payback
+        remedy = remedy or "Compare with the price of cleaning."
         return Headline("Rougher than its baseline", "watch", remedy)
     if finding:
         return Headline(_HEADLINES[finding.cause], "fine", finding.next_step)

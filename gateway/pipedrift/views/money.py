@@ -8,9 +8,9 @@ from pipedrift.analysis.estimates import Estimate
 from pipedrift.analysis.figures import Action, Option, Payback, SavingBasis
 from pipedrift.live.rows import FleetRow
 from pipedrift.text.assessment import Assessment
+from pipedrift.text.labels import OPTION_LABELS
 
-_LABELS = {"nothing": "Do nothing", "cleaning": "Clean", "replacement": "Replace"}
-_LABELS_FOR_SEVERAL = _LABELS | {
+_LABELS_FOR_SEVERAL = OPTION_LABELS | {
     "cleaning": "Clean them all",
     "replacement": "Replace them all",
     "cheapest": "The cheapest for each",
@@ -41,7 +41,7 @@ class Saving(NamedTuple):
 
 def courses_of(assessment: Assessment) -> list[Course]:
     """Return a main's options, with the cheapest first."""
-    labels = dict(_LABELS)
+    labels = dict(OPTION_LABELS)
     # A new main fouls too, so its course takes in the same later cleanings.
     if any(option.every_years for option in assessment.options):
         labels["replacement"] = "Replace, then clean"
@@ -89,11 +89,7 @@ def has_proven_excess(main: FleetRow | Assessment) -> bool:
 
 def may_need_cleaning(assessment: Assessment) -> bool:
     """Tell whether the wall is the likely cause of a proven excess, so that a price is wanted."""
-    causes = {finding.cause for finding in assessment.findings}
-    is_wall = not causes or causes - {"sensor_drift"} == {"wall_growth"}
-    # A sensor that has just failed has no finding or alert yet, and only the headline tells of it.
-    is_in_doubt = "sensor" in assessment.headline
-    return is_wall and not is_in_doubt and has_proven_excess(assessment)
+    return assessment.wall_is_the_cause and has_proven_excess(assessment)
 
 
 def total_saving(rows: Sequence[FleetRow]) -> Saving:

@@ -43,6 +43,7 @@ class DrawDown(NamedTuple):
     unsteady: Mask  # beside a start or a stop, where the flow only makes up the volume
 
 
+@np.errstate(all="ignore")
 def draw_down(time: Floats, level: Floats, area: float) -> DrawDown | None:
     """Return the pump's flow from a well of an area in m², or None if its runs cannot be timed."""
     rows = _sound_rows(level)

@@ -86,14 +86,17 @@ def current_findings(
     return findings
 
 
-def is_the_wall(findings: Sequence[Finding]) -> bool:
+def is_the_wall(findings: Sequence[Finding], has_grown: bool) -> bool:
     """Tell whether any excess is the wall's, so that cleaning would remove it.
 
-    A transducer's slow drift is measured and taken out, and does not hide growth that is found too.
+    A transducer's slow drift is measured and taken out, so it does not count beside growth that
+    is found too, or that the record ``has_grown`` by before a cleaning.
     """
     codes = {finding.code for finding in findings}
     of_growth = codes & {Diagnosis.WALL_GROWTH, Diagnosis.GROWTH_OR_DRIFT}
-    return not codes or bool(of_growth and codes - of_growth <= {Diagnosis.SENSOR_DRIFT})
+    return not codes or bool(
+        (of_growth or has_grown) and codes - of_growth <= {Diagnosis.SENSOR_DRIFT}
+    )
 
 
 def transducer_finding(fit: Fit, row: int) -> Finding:

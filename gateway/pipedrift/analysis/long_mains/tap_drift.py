@@ -115,6 +115,7 @@ def _revise(result: Result, suspect: SuspectTap, with_alert: bool) -> Result:
             "growth_mm_per_year": None,
             "threshold_date": None,
             "forecast": [],
+            "wall_is_the_cause": False,
             "paybacks": [],
             "best_cleaning_interval_years": None,
             "options": [],
