@@ -34,8 +34,8 @@ def add_friction(record: "Json", pipe: "Json") -> None:
 
 def _far_end(record: "Json", pipe: "Json", weight: float) -> float:
     """Return the pressure in Pa at the far end. A tank's inlet may stand clear of its water."""
-    if pipe.get("free_outfall"):
+    outlet = pipe.get("outlet")
+    if outlet and outlet["free"]:
         return 0.0
     pressure: float = record["p2"]
-    inlet: float = weight * pipe.get("inlet_height", 0.0)
-    return max(pressure, inlet) if inlet else pressure
+    return max(pressure, weight * outlet["inlet_height"]) if outlet else pressure

@@ -58,8 +58,7 @@ _MEASURE = {
         "rise": (0.0, -5000.0, 5000.0),
         "minor_loss": (0.0, 0.0, 1e4),
         "temperature": (12.0, 0.0, 60.0),
-        "free_outfall": False,
-        "inlet_height": (0.0, 0.0, 1000.0),
+        "outlet": {"free": False, "inlet_height": (0.0, 0.0, 1000.0)},
     },
 }
 _SETTINGS = {

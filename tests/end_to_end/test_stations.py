@@ -118,7 +118,7 @@ def test_a_wet_wells_lost_echoes_and_gaps_do_no_harm():
 def test_levels_too_far_apart_for_the_runs_are_refused(minutes):
     made = station("wet_well")
     found = pipedrift.analyze(made.frame[::minutes], **made.site)
-    assert "Log the level every minute" in found.reason
+    assert "four times in each run" in found.reason
 
 
 def test_a_frozen_wet_well_level_raises_a_sensor_alert():
@@ -175,3 +175,32 @@ def test_a_nominal_bore_is_named_beside_the_cost_and_in_its_alert(keys, is_said)
     found = pipedrift.analyze(frame, **made.site | keys)
     assert ("nominal size" in found.verdict and "baseline_period" in found.verdict) == is_said
     assert ("nominal size" in found.alerts[0].cause) == is_said
+
+
+def test_levels_are_all_used_though_the_pressure_is_logged_less_often():
+    made = station("wet_well")
+    level = column(made.frame, "wet_well_level")
+    apart = [made.frame[["time", level]], made.frame.drop(columns=level)[::7]]
+    assert holds(pipedrift.analyze(apart, **made.site), made.truth)
+
+
+def test_a_level_that_is_upside_down_is_named():
+    made = station("wet_well")
+    level = column(made.frame, "wet_well_level")
+    frame = made.frame.assign(**{level: 3 - made.frame[level]})
+    assert "must rise as the well fills" in pipedrift.analyze(frame, **made.site).reason
+
+
+@pytest.mark.parametrize("kind", ["averages", "run_time_alone"])
+def test_a_pump_flow_in_the_wrong_unit_is_named_and_raises_no_cost_alert(kind):
+    made = station(kind, "clean")
+    wrong = made.site | {"pump_flow": made.site["pump_flow"].replace("L/s", "m3/h")}
+    found = pipedrift.analyze(made.frame, **wrong)
+    assert "unit" in found.reason
+    assert "cost" not in [alert.kind for alert in found.alerts]
+
+
+def test_a_forgotten_rise_is_named():
+    made = station("free_outfall", "clean")
+    found = pipedrift.analyze(made.frame, **made.site | {"rise": "0 m"})
+    assert "the rise is missing or wrong" in found.reason

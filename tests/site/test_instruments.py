@@ -26,10 +26,11 @@ def test_sections_give_the_length_the_equivalent_bore_and_the_mean_baseline():
 
 def test_a_free_outfall_needs_one_tap_and_a_wet_well_takes_the_other_input():
     on_one = segment(**PIPE, node="a", outlet="free", wet_well_area="43 ft2")
-    assert on_one.sources == (Tap("a", "p1"), Tap("a", OUTFALL), "a", Tap("a", "p2"))
+    assert on_one.sources == (Tap("a", "p1"), Tap("a", OUTFALL), "a")
+    assert on_one.wet_well_tap == Tap("a", "p2")
     assert on_one.wet_well_area == pytest.approx(3.995, abs=1e-3)
     on_two = segment(**PIPE, upstream="a.p1", flow="b", outlet="free")
-    assert (on_two.sources.channels, on_two.sources.nodes) == ([Tap("a", "p1")], {"a", "b"})
+    assert (on_two.inputs, on_two.sources.nodes) == ([Tap("a", "p1")], {"a", "b"})
 
 
 @pytest.mark.parametrize(

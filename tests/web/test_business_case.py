@@ -42,11 +42,12 @@ def test_each_figure_is_given_once(priced, name):
     found = priced.assessments.get(name)
     figures = [
         show.saving(found.saving_per_year, found.saving_basis),
-        show.figure(found.excess_cost_per_year, "money"),
         show.figure(found.roughness_mm, "roughness"),
         show.figure(found.excess_friction_pct, "percent"),
         show.years(found.paybacks[0].years),
     ]
+    if found.saving_basis != "equal_flow":  # There the saving is the excess.
+        figures.append(show.figure(found.excess_cost_per_year, "money"))
     for value, unit, ends, _ in figures:
         assert len(re.findall(rf" {value} {unit}( a year)? \(?{ends}", report)) == 1, (value, unit)
     assert [report.count(text) for text in ("9,123", "0.23 EUR", "3.5 % a year")] == [1, 1, 1]

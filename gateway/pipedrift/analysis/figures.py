@@ -120,6 +120,7 @@ class Payback(FrozenModel):
     action: Action
     price: float
     years: OpenEstimate | None  # None: it never does
+    stays_clean: bool = False  # no growth has been measured, so none is allowed for
 
 
 class Option(FrozenModel):
@@ -127,7 +128,8 @@ class Option(FrozenModel):
 
     action: Literal["nothing"] | Action
     price: float  # of the work, each time that it is done
-    every_years: float | None = None  # None: it is done once, now
+    every_years: float | None = None  # None: it is done once
+    first_in_years: float = 0.0  # a main that was cleaned lately is not yet due
     cost: Estimate  # over all the years, discounted to today
     cost_by_year: list[float]  # the same, so far, at the start and at the end of each year
 
@@ -204,6 +206,7 @@ class Figures(SegmentStatus):
     # What restoring the baseline would take off the electricity bill.
     saving_kwh_per_year: Estimate | None = None
     saving_per_year: Estimate | None = None
+    excess_is_seasonal: bool = False  # the whole year, which the saving is for, differs from today
     saving_basis: SavingBasis | None = None
     setpoint_reduction_kpa: Estimate | None = None  # by which a set point could then be lowered
     price_per_kwh: float | None = None  # the mean that the saving is priced at

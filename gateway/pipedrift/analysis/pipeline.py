@@ -23,9 +23,10 @@ from pipedrift.analysis.diagnosis.pipe_alerts import judged_rows, leak_episodes,
 from pipedrift.analysis.diagnosis.sensor_alerts import sensor_alerts
 from pipedrift.analysis.diagnosis.unknown import why_unknown
 from pipedrift.analysis.economics.excess import Excess, price_excess
-from pipedrift.analysis.economics.options import Appraisal, appraise
+from pipedrift.analysis.economics.options import Appraisal
 from pipedrift.analysis.economics.outlook import Outlook, look_ahead
 from pipedrift.analysis.economics.saving import Saving, price_saving
+from pipedrift.analysis.economics.year import sample_year
 from pipedrift.analysis.equivalents import equivalents, reference
 from pipedrift.analysis.estimates import estimate, moment, optional
 from pipedrift.analysis.figures import Figures
@@ -79,15 +80,18 @@ def evaluate(
     if result.why_unknown:
         return result
 
-    future = None if fit.faults.failed[-1] else look_ahead(fit, excess, growth.standing)
+    year = sample_year(fit, excess)
+    future = None if fit.faults.failed[-1] else look_ahead(fit, excess, growth.standing, year)
     present = _roughness(fit, excess) | _cost(fit, excess) | _future(fit, future)
     present["curve"] = series.curve(fit, excess, fields["points"])
     findings = current_findings(fit, steps, present.get("growth_mm_per_year"), drift)
-    saving, appraisal = price_saving(fit, excess), None
-    has_grown = bool(future and future.earlier_cycles)
+    saving, appraisal = price_saving(fit, excess, year), None
+    has_grown = bool(future and (future.earlier_cycles or future.levels_off))
     present["wall_is_the_cause"] = is_the_wall(findings, has_grown) and not result.sensor_failed
     if saving and np.isfinite(saving.price) and present["wall_is_the_cause"]:
-        appraisal = appraise(fit, saving, future, tariff)
+        appraisal = Appraisal(
+            fit, saving, future.clear_law if future else None, tariff.discount_rate
+        )
     return replace(
         result,
         figures=Figures(**dict(result.figures) | present | _money(excess, saving, appraisal)),
@@ -178,6 +182,7 @@ def _money(excess: Excess, saving: Saving | None, appraisal: Appraisal | None) -
     fields: _Fields = {
         "saving_kwh_per_year": estimate(saving.kwh),
         "saving_per_year": estimate(saving.money),
+        "excess_is_seasonal": saving.excess_is_seasonal,
         "saving_basis": saving.basis,
         "setpoint_reduction_kpa": None if reduction is None else estimate(reduction, 1e-3),
         "price_per_kwh": optional(saving.price),

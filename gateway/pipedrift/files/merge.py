@@ -11,10 +11,10 @@ from pipedrift.files.header.names import EXTRAS
 from pipedrift.files.repeats import SAME_VALUE_FRACTION, Values, in_time_order, stack
 from pipedrift.readings import Floats
 from pipedrift.site.columns import FLOW_STAND_INS
-from pipedrift.timeseries.align import align, loss_among
+from pipedrift.timeseries.align import MIN_SLOWER_RATIO, align, loss_among
 from pipedrift.timeseries.channel import Channel
 from pipedrift.timeseries.on_change import is_on_change, restore
-from pipedrift.timeseries.samples import interpolate
+from pipedrift.timeseries.samples import at_nearest, interpolate
 from pipedrift.timeseries.totals import is_running_total, mean_flows
 
 # A block is aligned if fewer than this part of its sparsest quantity's rows are complete. Chosen
@@ -99,6 +99,10 @@ def _align_files(channels: dict[str, Channel], account: list[str]) -> tuple[Floa
         account.append("The running total is not used, because there is a flow rate.")
     elif total is not None:
         channels["flow"] = _flow_from_total(total, loss, account)
+    elif _flow_among(channels) == "wet_well_level" and _is_fastest(
+        channels["wet_well_level"], loss
+    ):
+        return _at_the_levels_times(channels, loss, account)
     elif "flow" not in channels and (stand_in := _flow_among(channels)):
         channels["flow"] = channels[stand_in]  # It sets the times as a meter would.
     if total is None and any(is_on_change(channels[role].time) for role in ("flow", *loss)):
@@ -131,6 +135,23 @@ def _align_files(channels: dict[str, Channel], account: list[str]) -> tuple[Floa
     if aligned.flags.any():
         values["pipedrift_flags"] = aligned.flags.astype(float)
     return aligned.time[complete], {role: column[complete] for role, column in values.items()}
+
+
+def _is_fastest(level: Channel, loss: dict[str, Channel]) -> bool:
+    return any(channel.step_s > MIN_SLOWER_RATIO * level.step_s for channel in loss.values())
+
+
+def _at_the_levels_times(
+    channels: dict[str, Channel], loss: dict[str, Channel], account: list[str]
+) -> tuple[Floats, Values]:
+    """Keep every level of a wet well, since its draw-down needs them, with gaps in the loss."""
+    level = channels["wet_well_level"]
+    values = {role: interpolate(channel, level.time) for role, channel in channels.items()}
+    values |= {role: at_nearest(channel, level) for role, channel in loss.items()}
+    account.append(
+        "Each pressure goes with the nearest level. The other levels only give the flow."
+    )
+    return level.time, values
 
 
 def _flow_from_total(total: Channel, loss: dict[str, Channel], account: list[str]) -> Channel:

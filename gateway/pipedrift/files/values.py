@@ -54,6 +54,11 @@ class _Units:
         if stated is None or not is_unit(stated, kind):
             if self._given:
                 return self._given
+            if stated == "%" and self._role == "wet_well_level":
+                raise UserError(
+                    f"{label} is in per cent: multiply it by the height that 100 % means, and put "
+                    "that unit in its heading"
+                )
             problem = f'"{printable(stated)}" is not a unit of {kind}' if stated else "no unit"
             raise UserError(
                 f"{label}: {problem}. Give it like ",

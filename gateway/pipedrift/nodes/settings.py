@@ -124,9 +124,11 @@ def _pipe(site: Site, node: Node) -> Json | None:
         diameter=segment.diameter,
         rise=segment.rise,
         minor_loss=max(segment.total_minor_loss + segment.velocity_head_gain, 0.0),
-        # Firmware that lacks these two would refuse them, so they are sent only where they apply.
-        free_outfall=segment.outlet == "free" or None,
-        inlet_height=segment.inlet_height,
+        # Firmware that lacks this would refuse it, so it is sent only where it applies.
+        outlet=_without_none(
+            free=segment.outlet == "free" or None, inlet_height=segment.inlet_height
+        )
+        or None,
         temperature=segment.temperature,
     )
 

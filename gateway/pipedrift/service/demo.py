@@ -57,7 +57,7 @@ def _site_tables(tour: list[Exhibit], port: int) -> dict[str, Any]:
     for exhibit, segment in zip(tour, build_site({"segment": segments}).segments, strict=True):
         assert segment.sources
         meter = segment.sources.flow
-        for tap in segment.sources.channels:
+        for tap in segment.inputs:
             nodes.setdefault(tap.node, {"id": tap.node, "interval": "10 s"})
             nodes[tap.node][tap.channel] = {"high": "10 bar"}
         nodes[meter]["meter"] = {"pulse": "1 L", "kind": "fast"}

@@ -20,7 +20,16 @@ def _check_curve(curve: tuple[PumpPoint, ...]) -> tuple[PumpPoint, ...]:
     falls = all(a.flow < b.flow and a.head > b.head for a, b in pairwise(curve))
     if len(curve) == 1 or not falls:
         raise ValueError("give two or more points, with flow rising and head falling")
-    if len({point.efficiency is None for point in curve}) > 1:
+    if (
+        len(
+            {
+                point.efficiency is None
+                for point in curve
+                if point.flow or point.efficiency is not None
+            }
+        )
+        > 1
+    ):
         raise ValueError('give "efficiency" at every point or at none')
     if any(point.efficiency == 0 and point.flow > 0 for point in curve):
         raise ValueError('"efficiency" must be above 0 wherever water flows')

@@ -105,17 +105,27 @@ class Segment(Section):
     @property
     def sources(self) -> Sources | None:
         """Where live readings come from, or None for a segment that has only files."""
-        is_free = self.outlet == "free"
         if self.node is not None:
-            p1, p2 = Tap(self.node, "p1"), Tap(self.node, "p2")
-            level = p2 if is_free and self.wet_well_area else None
-            return Sources(p1, Tap(self.node, OUTFALL) if is_free else p2, self.node, level)
+            far_end = OUTFALL if self.outlet == "free" else "p2"
+            return Sources(Tap(self.node, "p1"), Tap(self.node, far_end), self.node)
         if self.upstream and self.flow:
             downstream = self.downstream or Tap(self.upstream.node, OUTFALL)
-            if isinstance(self.flow, Tap):
-                return Sources(self.upstream, downstream, self.flow.node, self.flow)
-            return Sources(self.upstream, downstream, self.flow)
+            meter = self.flow.node if isinstance(self.flow, Tap) else self.flow
+            return Sources(self.upstream, downstream, meter)
         return None
+
+    @property
+    def wet_well_tap(self) -> Tap | None:
+        """The input that reads the wet well's level, where that stands in for a meter."""
+        if self.node is not None and self.outlet == "free" and self.wet_well_area:
+            return Tap(self.node, "p2")
+        return self.flow if isinstance(self.flow, Tap) else None
+
+    @property
+    def inputs(self) -> list[Tap]:
+        """The nodes' analogue inputs that it reads."""
+        taps = (*(self.sources[:2] if self.sources else ()), self.wet_well_tap)
+        return [tap for tap in taps if tap and tap.channel != OUTFALL]
 
     @property
     def instruments(self) -> Instruments:

@@ -27,13 +27,6 @@ class Sources(NamedTuple):
     upstream: Tap
     downstream: Tap
     flow: str  # the node with the meter, or with the wet well's level sensor
-    wet_well_level: Tap | None = None  # in place of a meter
-
-    @property
-    def channels(self) -> list[Tap]:
-        """The analogue inputs that are read."""
-        taps = (self.upstream, self.downstream, self.wet_well_level)
-        return [tap for tap in taps if tap and tap.channel != OUTFALL]
 
     @property
     def nodes(self) -> frozenset[str]:

@@ -14,7 +14,7 @@ import numpy as np
 from pipedrift.readings import Floats, Readings
 from pipedrift.site.model import Site
 from pipedrift.site.segment import Segment
-from pipedrift.site.sources import OUTFALL, Sources
+from pipedrift.site.sources import Sources, Tap
 from pipedrift.storage.influx.client import Influx
 from pipedrift.storage.influx.prune import read_pruned
 from pipedrift.storage.journal import Journal, JournalChange
@@ -104,16 +104,16 @@ class History:
         return Changes(cursor, dict(days), late)
 
     def _live(self, segment: Segment, start: float, end: float) -> Readings:
-        if segment.node is not None and segment.sources:
-            return _of_one_node(self.node_records(segment.node, start, end), segment.sources)
+        if segment.node is not None:
+            return _of_one_node(self.node_records(segment.node, start, end), segment)
         if segment.sources is not None:
-            return self._joined(segment.sources, start, end)
+            return self._joined(segment.sources, segment.wet_well_tap, start, end)
         return Readings(time=np.empty(0), flow=np.empty(0))
 
-    def _joined(self, sources: Sources, start: float, end: float) -> Readings:
+    def _joined(self, sources: Sources, level: Tap | None, start: float, end: float) -> Readings:
         wide = np.floor(start / DAY_S) * DAY_S - MARGIN_S, np.ceil(end / DAY_S) * DAY_S + MARGIN_S
         records = {node: self.node_records(node, *wide) for node in sources.nodes}
-        up, down, meter, level = sources
+        up, down, meter = sources
         joined = join(
             *(records[up.node], up.channel, records[down.node], down.channel),
             *(records[meter], level.channel if level else None),
@@ -166,8 +166,8 @@ def _bounds(start: float | None, end: float | None) -> tuple[float, float]:
     return -inf if start is None else float(start), inf if end is None else float(end)
 
 
-def _of_one_node(records: NodeRecords, sources: Sources) -> Readings:
-    is_free, level = sources.downstream.channel == OUTFALL, sources.wet_well_level
+def _of_one_node(records: NodeRecords, segment: Segment) -> Readings:
+    is_free, level = segment.outlet == "free", segment.wet_well_tap
     flags = records.flags
     if is_free:  # The second input is then unused, or it stands in for the meter.
         failed = wire.FLOW_FAULT * (flags & wire.P2_FAULT != 0) * bool(level)

@@ -35,7 +35,8 @@ _FIND_THE_LEAK = (
 _AVERAGES = "averages over a pump's starts and stops, which have too much loss for their mean flow"
 _NEED_THE_PUMPS_FLOW = (
     "Roughness needs the pump's flow while it runs: give pump_flow, or add a column of the pump's "
-    "run time. Spot readings would also do, or shorter readings, of under a third of one run."
+    "run time. Spot readings would also do, or shorter readings, of under a third of one run. "
+    "If there is a run time already, check its unit."
 )
 _MISFIT = "The drop is {misfit_kpa:pressure} away from any friction curve"
 _BELOW_SMOOTH = "There is less loss than a smooth pipe can have"
@@ -185,6 +186,23 @@ _SENTENCES: dict[Diagnosis, tuple[str, str]] = {
         "blocked, or a unit is wrong.",
         "Check the valves, then the bore, the rise and the units of flow and pressure.",
     ),
+    Diagnosis.FLOW_TOO_LOW_FOR_LOSS: (
+        "The loss is more than any likely roughness can explain at the flow that was worked out: "
+        "that flow is too low, or a valve is nearly shut.",
+        "Check the pump's flow, its run time or the wet well's area, and their units. Then check "
+        "the valves, the bore and the rise.",
+    ),
+    Diagnosis.RISE_OR_TRANSDUCER: (
+        "The pressure does not agree with the height of the main's end: the rise is missing or "
+        "wrong, the transducer has failed, or a valve shuts beyond it.",
+        "Check the rise from the transducer to the outfall or the tank's floor, and the units of "
+        "pressure and flow. If the main empties at rest, set stays_full = false.",
+    ),
+    Diagnosis.AVERAGES_BEYOND_PUMP_FLOW: (
+        "The readings are averages over a pump's starts and stops, but most are near or above the "
+        "flow that is stated for the pump while it runs.",
+        "Check pump_flow and its unit.",
+    ),
     Diagnosis.MAIN_DRAINS: (
         "The main drains between runs, and no reading shows it full again.",
         "Run the pump for longer once a day, or take readings closer together.",
@@ -198,10 +216,11 @@ _SENTENCES: dict[Diagnosis, tuple[str, str]] = {
         _NEED_THE_PUMPS_FLOW + " If they are instants, set spot_readings = true.",
     ),
     Diagnosis.AVERAGED_AND_DRAINS: (
-        "The readings are averages over a pump's starts and stops, and at rest the main does not "
-        "keep its static head. It drains between runs, so the averages take in its refilling.",
-        "Export spot readings, or readings of under a third of one run. If the main does stay "
-        "full, check the rise and set stays_full = true.",
+        "The readings are averages over a pump's starts and stops, and the pressure at rest is not "
+        "that of the rise. Either the rise is wrong, or the main drains between runs and the "
+        "averages take in its refilling.",
+        "Check the rise, and set stays_full = true if the main does stay full. Otherwise export "
+        "spot readings, or readings of under a third of one run.",
     ),
     Diagnosis.TOO_FEW_READINGS: (
         "Under a tenth of the readings with water flowing can be used, which is too few to trust. "
@@ -256,8 +275,8 @@ _WITHOUT_USABLE_READINGS = {
     "unsteady": "Friction needs a steady flow for the length of a reading: use shorter readings.",
     "averaged": _NEED_THE_PUMPS_FLOW,
     "no_draw_down": (
-        "Log the level every minute, or at least four times in each run of the pump, and check "
-        "that it rises as the well fills."
+        "The level must rise as the well fills, and be logged at least four times in each run of "
+        "the pump, and at least every five minutes."
     ),
     "refilling": "The main drains between runs: run the pump for long enough to fill it.",
     "error_code": "Check the sensors, and the units of the readings and of the bore.",

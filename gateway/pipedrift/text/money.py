@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pipedrift.analysis.figures import Figures
 from pipedrift.analysis.result import Result
 from pipedrift.text.numbers import figure, with_range
-from pipedrift.text.unit_systems import UNITS, UnitSystem
+from pipedrift.text.unit_systems import UNITS, Unit, UnitSystem
 
 # A shorter payback is given in months. Chosen.
 _MIN_PAYBACK_YEARS = 2
@@ -30,31 +30,47 @@ def saving_sentences(figures: Figures, units: UnitSystem) -> Iterator[str]:
         saving, unit = figures.saving_kwh_per_year, "kWh a year"
     if saving is None:
         return
+    remedy = "a clean main" if figures.wall_is_the_cause else "removing its cause"
+    if figures.excess_is_seasonal:
+        yield "That is at this season's rate, whereas the saving is over the whole year."
     if figures.saving_basis == "ordinary_pump":
         yield (
-            f"A clean main would save up to {figure(saving.high, 2)} {unit}, and about "
+            f"{remedy.capitalize()} would save up to {figure(saving.high, 2)} {unit}, and about "
             f"{figure(saving.value, 2)} with an ordinary fixed-speed pump. Give the pump's curve "
             "to find out."
         )
     elif reduction := figures.setpoint_reduction_kpa:
         yield (
-            f"With a clean main the set point could be lowered by "
+            f"{remedy.capitalize()} would let the set point be lowered by "
             f"{with_range(reduction, *UNITS[units]['pressure'])}, which would save about "
             f"{figure(saving.value, 2)} {unit}. Nothing is saved until it is."
         )
     else:
-        yield f"A clean main would save {with_range(saving, unit)}."
+        yield f"{remedy.capitalize()} would save {with_range(saving, unit)}."
 
 
 def payback_sentences(figures: Figures) -> Iterator[str]:
     """Yield how long each kind of work that has a price takes to repay it."""
+    best = figures.options[0] if figures.options else None
+    if best and best.every_years and (interval := figures.best_cleaning_interval_years):
+        unit = _unit_for(interval.value)
+        due = f"in about {figure(best.first_in_years * unit.scale, 2)} {unit.label}"
+        yield (
+            f"Cleaning every {with_range(interval, *unit)} costs least, and the next is due "
+            f"{due if best.first_in_years else 'now'}."
+        )
     for payback in figures.paybacks:
         work = payback.action.capitalize()
+        once = ", if it is done now and not repeated" if best and best.every_years else ""
+        proviso = ", if the main then stays clean" if payback.stays_clean else once
         if years := payback.years:
-            unit = UNITS["metric"]["months" if years.value < _MIN_PAYBACK_YEARS else "years"]
-            yield f"{work} would pay back in {with_range(years, *unit)}."
+            yield f"{work} would pay back in {with_range(years, *_unit_for(years.value))}{proviso}."
         else:
-            yield f"{work} would not pay back in electricity."
+            yield f"{work} would not pay back in electricity{once}."
+
+
+def _unit_for(years: float) -> Unit:
+    return UNITS["metric"]["months" if years < _MIN_PAYBACK_YEARS else "years"]
 
 
 def recommendation(result: Result) -> str:
@@ -96,6 +112,8 @@ def _on_the_work(figures: Figures) -> str:
         return (
             "Do not pay for work yet. The electricity that it would save does not repay it." + doubt
         )
+    if best.first_in_years:
+        return "Do not clean the main yet. Regular cleaning is the cheapest course, but is not due."
     work = f"{_WORK[best.action]} the main"
     years = next(payback.years for payback in figures.paybacks if payback.action == best.action)
     if figures.saving_basis == "setpoint":
@@ -105,7 +123,9 @@ def _on_the_work(figures: Figures) -> str:
             f"Get the pump's curve before deciding. With an ordinary pump, {best.action} would "
             "repay its price, but with some it would save far less."
         )
-    if years is None or years.high is None:
+    if not best.every_years and (years is None or years.high is None):
         return f"{best.action.capitalize()} is likely to repay its price, but that is not yet sure."
-    again = ", and plan to do so regularly" if best.every_years else ""
-    return f"{work}{again}. The electricity that is saved will repay the price."
+    if best.every_years:
+        return f"{work} now, and regularly after that. It is the cheapest course over the years."
+    proviso = ", unless it soon fouls again" if figures.paybacks[0].stays_clean else ""
+    return f"{work}. The electricity that is saved will repay the price{proviso}."

@@ -90,6 +90,13 @@ _SENTENCES: dict[Enum, str] = {
         "The readings are averages over the pump's starts and stops. The loss is worked out for "
         "its flow while it runs, and the interval allows for the surge at each start."
     ),
+    Note.FLOW_FROM_RUN_TIME: (
+        "There is no meter, so the answer rests on the pump's stated flow and its run time. Check "
+        "both, and their units."
+    ),
+    Note.OFF_PUMP_CURVE: (
+        "The measured flow is off the pump's curve, which is not used. Check the curve's units."
+    ),
     Note.FLOW_FROM_WET_WELL: (
         "The flow is worked out from the fall of the wet well in each run, with the inflow taken "
         "from the fills on either side."

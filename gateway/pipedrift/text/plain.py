@@ -6,7 +6,7 @@ from collections.abc import Iterable
 # Whole clauses, where a word for a word would not make a sentence.
 _CLAUSES = {
     "set stays_full = false": "record that the main does not stay full at rest",
-    "set stays_full = true": "record that it does",
+    "set stays_full = true if": "record it if",
     "set stays_full to true or false": "record whether the main stays full at rest",
     "set spot_readings = true": "record that they are",
     "say so under [segment.accuracy]": "record their accuracy",

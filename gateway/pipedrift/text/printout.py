@@ -100,7 +100,7 @@ def _history(assessment: Assessment, site: Site) -> _Rows:
         text += f"{with_range(step.friction_change_pct, '%')}. {step.explanation}"
         if step.saving_per_year:
             saving = with_range(step.saving_per_year, f"{assessment.currency} a year".strip())
-            text += f" It cut the cost of friction by {saving}."
+            text += f" It saves {saving} in friction."
         yield "Steps", text
     for alert in assessment.alerts[-_MAX_ROWS:]:
         state = f"cleared {_day(alert.cleared, site)}" if alert.cleared else "still open"

@@ -27,8 +27,8 @@ _QUANTITIES = {"figure": "number", "pressure": "pressure", "percent": "percent"}
 _PHRASES: dict[str, Callable[[Any], str]] = {
     "channel": lambda channel: channel.replace("_fraction", "_level").replace("_", " "),
     "set_aside": lambda reason: SET_ASIDE_LABELS[reason],
-    "advice": lambda source: advice(source).capitalize(),
-    "advice_for_one": lambda source: advice(source, has_one_transducer=True).capitalize(),
+    "advice": lambda source: _as_a_sentence(advice(source)),
+    "advice_for_one": lambda source: _as_a_sentence(advice(source, has_one_transducer=True)),
     "material_source": lambda material: MATERIALS[material].source,
 }
 
@@ -36,6 +36,10 @@ _PHRASES: dict[str, Callable[[Any], str]] = {
 def fill(template: str, values: Mapping[str, Any], units: UnitSystem) -> str:
     """Return the sentence. Text among the values, such as a main's name, goes in as it is."""
     return _Formatter(units).vformat(template, (), values)
+
+
+def _as_a_sentence(phrase: str) -> str:
+    return phrase[:1].upper() + phrase[1:]
 
 
 class _Formatter(Formatter):

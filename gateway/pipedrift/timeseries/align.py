@@ -20,7 +20,7 @@ from pipedrift_core import wire
 
 # How much slower than a flow of means another channel must be to set the times. Chosen halfway
 # to a doubled step, so that nearly equal intervals do not take turns from one day to the next.
-_MIN_SLOWER_RATIO = 1.5
+MIN_SLOWER_RATIO = 1.5
 # These move slowly enough to be interpolated into intervals that hold no sample of them.
 _SLOW_CHANNELS = {"temperature", "tank_level", "tank_fraction"}
 
@@ -77,7 +77,7 @@ def choose_time_base(channels: Mapping[str, Channel]) -> str:
     """
     flow = channels["flow"]
     slowest = max(channels, key=lambda name: channels[name].step_s)
-    ratio = 1.0 if flow.duration is None else _MIN_SLOWER_RATIO
+    ratio = 1.0 if flow.duration is None else MIN_SLOWER_RATIO
     return slowest if channels[slowest].step_s > ratio * flow.step_s else "flow"
 
 

@@ -29,6 +29,15 @@ def interpolate(samples: Channel, time: Floats) -> Floats:
     return np.where(known, np.interp(time, samples.time, samples.value), np.nan)
 
 
+def at_nearest(samples: Channel, faster: Channel) -> Floats:
+    """Return each sample at the nearest time of a faster channel, and NaN at its other times."""
+    nearest = np.rint(np.interp(samples.time, faster.time, np.arange(len(faster)))).astype(np.intp)
+    is_near = np.abs(faster.time[nearest] - samples.time) <= faster.step_s / 2
+    values = np.full(len(faster), np.nan)
+    values[nearest[is_near]] = samples.value[is_near]
+    return values
+
+
 def unbroken_steps(samples: Channel) -> Mask:
     """Tell, for each step from one sample to the next, whether no sample is missing from it."""
     steps = np.diff(samples.time)

@@ -51,7 +51,7 @@ def _step(step: WordedStep, show: Display) -> Entry:
     text = f"Friction changed by {change}. {step.explanation}"
     saving = show.figure(step.saving_per_year, "money")
     if saving := saving or show.figure(step.saving_kwh_per_year, "energy"):
-        text += f" It saves {saving} a year."
+        text += f" It saves {saving} a year in friction."
     return Entry(step.time, "Step up" if step.kind == "step_up" else "Step down", text)
 
 

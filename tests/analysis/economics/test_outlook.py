@@ -12,9 +12,10 @@ from scipy.optimize import brentq, minimize_scalar
 
 from pipedrift.analysis.daily.summary import summarise_days
 from pipedrift.analysis.economics.excess import price_excess
-from pipedrift.analysis.economics.options import appraise
+from pipedrift.analysis.economics.options import Appraisal
 from pipedrift.analysis.economics.outlook import GrowthLaw, Outlook, look_ahead
 from pipedrift.analysis.economics.saving import price_saving
+from pipedrift.analysis.economics.year import sample_year
 from pipedrift.analysis.fit.model import fit_model
 from tests.support import truth
 from tests.support.handmade import AREA_M2, logged, segment
@@ -54,8 +55,9 @@ def outlook(mm_a_year=(0.5, 0.25, 1), decay=0.0, **keys):
 
 def appraisal(*growth, rate=0.0, **keys):
     ahead = outlook(*growth, **keys)
-    tariff = truth.TARIFF.model_copy(update={"discount_rate": rate})
-    return appraise(ahead.fit, price_saving(ahead.fit, ahead.excess), ahead, tariff)
+    saving = price_saving(ahead.fit, ahead.excess, sample_year(ahead.fit, ahead.excess))
+    exact = replace(saving, _money_per_joule=saving._money_per_joule[[0, 0, 0]])
+    return Appraisal(ahead.fit, exact, ahead.clear_law, rate)
 
 
 def crossing(mm, *growth):
@@ -117,11 +119,13 @@ def test_the_options_are_their_prices_and_their_discounted_bills_with_the_cheape
     cleaning, nothing, replacement = found
     assert nothing.cost_by_year[5::15] == pytest.approx([bills(1, 0, 5), bills(1, 0, 20)], rel=0.01)
     every = cleaning.every_years
-    starts = [every * count for count in range(round(20 / every))]
+    first = cleaning.first_in_years
+    assert first == pytest.approx(every - (1 - 0.1) / 0.5, abs=0.03)
+    starts = np.arange(first, 20 - every / 2, every)
     cycles = zip(starts, np.diff([*starts, 20]), strict=True)
     expected = sum(20_000 / 1.04**start + bills(0.1, start, years) for start, years in cycles)
-    assert cleaning.cost.value == pytest.approx(expected, rel=0.01)
-    assert (cleaning.cost_by_year[0], replacement.cost_by_year[0]) == (20_000, 500_000)
+    assert cleaning.cost.value == pytest.approx(bills(1, 0, first) + expected, rel=0.01)
+    assert (cleaning.cost_by_year[0], replacement.cost_by_year[0]) == (0, 500_000)
 
 
 def test_the_cost_crosses_its_threshold_when_the_wall_has_grown_that_rough():

@@ -180,3 +180,36 @@ def test_biofilm_that_dies_back_as_it_did_last_year_is_no_leak():
     found = assessed(Main(roughness=biofilm, days=600, interval=3600))
     assert [alert.kind for alert in found.alerts if truth.day_of(alert.raised) > 365] == []
     assert "leak" not in [finding.cause for finding in found.findings]
+
+
+@pytest.mark.parametrize("thinnest_day", [0, 40])
+def test_biofilm_back_where_it_was_a_year_ago_is_no_longer_a_possible_leak(thinnest_day):
+    def biofilm(day):
+        return 0.26e-3 + 0.5e-3 * (1 - np.cos(2 * np.pi * (day - thinnest_day) / 365))
+
+    found = assessed(Main(roughness=biofilm, days=400, interval=3600))
+    assert [alert.kind for alert in found.alerts if not alert.cleared] == []
+    assert holds(found.forecast[2].roughness_mm, 1e3 * biofilm(400 + 182))
+
+
+def test_slime_that_stopped_growing_long_ago_would_come_back_after_a_cleaning():
+    main = Main(roughness=truth.slime(pigged=np.inf), baseline=0.03e-3, days=420, interval=3600)
+    found = assessed(main, pump_control="variable-speed", cleaning_price=8000)
+    assert found.paybacks[0].years is None
+    assert found.forecast[-1].roughness_mm.value == pytest.approx(0.63, rel=0.1)
+
+
+def test_two_efficiencies_either_side_of_the_top_are_joined_over_it(tmp_path):
+    points = curves(0.1)
+    flow, head, fouled = epanet(tmp_path, points, FOULED_M, 40)
+    found, volume = measured(flow, head, 40, points[[4, 12]])
+    true = (fouled - epanet(tmp_path, points, CLEAN_M, 40)[2]) * volume * PER_KWH
+    assert found.saving_per_year.value == pytest.approx(true, rel=0.1)
+
+
+def test_a_main_that_was_cleaned_lately_is_not_yet_due():
+    main = Main(roughness=truth.corroding(), days=90, interval=1800)
+    found = assessed(main, pump_control="variable-speed", cleaning_price=6000)
+    due = found.best_cleaning_interval_years.value - 90 / 365
+    assert found.options[0].first_in_years == pytest.approx(due, abs=0.1)
+    assert found.recommendation.startswith("Do not clean the main yet")

@@ -130,7 +130,10 @@ def fit_day(
             wall = hydraulics.friction_factor(within) * hydraulics.loss_per_friction_factor
             terms[:, _LOSS] = wall[:-1] / wall[-1]
     cycle = fit.coefficients[_NUISANCE:]
-    return DayModel(_check(fit, cells, flows[:-1] / flows[-1]), cycle, middle)
+    check = _check(fit, cells, flows[:-1] / flows[-1])
+    if segment.outlet:  # The drop of one transducer is its line pressure.
+        check = check._replace(line_pressure=Pattern())
+    return DayModel(check, cycle, middle)
 
 
 def _nuisance_terms(time: Floats) -> Floats:

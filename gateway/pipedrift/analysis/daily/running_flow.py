@@ -23,12 +23,17 @@ from pipedrift.units import HOUR_S
 # below any stated flow's error, and as what runs of about three readings leave.
 _PARTIAL_FLOW_FRACTION = 0.7
 _MIN_PARTIAL_VOLUME_FRACTION = 0.2
+# A run time measures the flow too, so it is used from this part. Chosen as more than instants give.
+_MIN_TIMED_VOLUME_FRACTION = 0.06
 # The pump's flow is at least this quantile of the readings. Up to the second part above the stated
 # flow, that is taken for the stated flow's error, and beyond it for a second pump. Chosen.
 _HIGHEST_QUANTILE = 0.98
 _MAX_UNDERSTATED_FRACTION = 0.15
 # A run time is pooled over this long. Chosen to outweigh a counter that moves in tenths of an hour.
 _POOLED_S = 3 * HOUR_S
+# The pool counts as so many of the run time's last digit, and at least as this part of a reading.
+# Chosen so that neither rounding nor a few seconds of running sets a flow.
+_DIGITS_OF_DOUBT, _MIN_DOUBT_FRACTION = 4, 0.03
 # A reading at rest keeps this share, which keeps it on the line and is too small to matter.
 _MIN_SHARE = 1e-5
 
@@ -40,7 +45,8 @@ def use_averages(day: Screened, readings: Readings, segment: Segment) -> None:
     if running is None or segment.spot_readings or day.drains:
         return
     is_partial = flow < _PARTIAL_FLOW_FRACTION * running.flow
-    if not flow[is_partial].sum() > _MIN_PARTIAL_VOLUME_FRACTION * np.nansum(flow):
+    least = _MIN_PARTIAL_VOLUME_FRACTION if running.is_stated else _MIN_TIMED_VOLUME_FRACTION
+    if not flow[is_partial].sum() > least * np.nansum(flow):
         return
     pump_flow = np.fmax(running.flow, day.flow)
     share = np.maximum(day.flow / pump_flow, _MIN_SHARE)
@@ -60,7 +66,11 @@ def _from_run_time(day: Screened, readings: Readings, flow: Floats) -> Running |
     # A pool in which the pump hardly ran is drawn towards the whole day.
     weight = ran.mean() / 4
     pooled = (volume + weight * volume.sum() / ran.sum()) / (ran + weight)
-    return Running(pooled[pool], flow) if volume.sum() > 0 else None
+    # Each reading's own run time counts as far as its last digit allows, as a second pump needs.
+    digit = np.diff(np.unique(fraction[known].round(6)), prepend=-1.0).min()
+    weight = max(_DIGITS_OF_DOUBT * digit, _MIN_DOUBT_FRACTION)
+    own = (flow + weight * pooled[pool]) / (fraction + weight)
+    return Running(np.where(known, own, pooled[pool]), flow) if volume.sum() > 0 else None
 
 
 def _as_stated(day: Screened, segment: Segment, flow: Floats) -> Running | None:

@@ -97,10 +97,13 @@ def _screen_in_time(
         correct_clocks(day, time, np.ones_like(is_steady), offset_accuracy)
         return
     # A missing sign spoils the search for a lag, and a lag can hide a missing sign.
-    correct_sign(day, offset_accuracy)
+    may_reverse = not segment.is_open_to_the_air and day.flow_source == "meter"
+    if may_reverse:
+        correct_sign(day, offset_accuracy)
     correct_clocks(day, time, is_steady, offset_accuracy)
     if any(day.lags):
-        correct_sign(day, offset_accuracy)
+        if may_reverse:
+            correct_sign(day, offset_accuracy)
         day.drains = _drains(day, segment)
     day.exclude("unsteady", ~is_steady)
     _exclude_refilling(day)

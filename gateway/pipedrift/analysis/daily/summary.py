@@ -199,7 +199,9 @@ def _bin(day: Screened, group: Mask, timed: bool) -> tuple[Bin, ...]:
 def _as_friction(one: Bin, day: Screened, segment: Segment) -> Bin:
     """Return a bin at the pump's own flow, and without the velocity head that the water gains."""
     if day.running_flow:
-        pump_flow = float(np.average(day.running_flow.flow[day.kept], weights=day.flow[day.kept]))
+        pump_flow = float(
+            np.average(day.running_flow.flow[day.kept], weights=day.flow[day.kept] ** 2)
+        )
         one = one._replace(flow=pump_flow, share=(one.flow / pump_flow) ** FLOW_EXPONENT)
     if gain := segment.velocity_head_gain:
         dynamic = darcy.dynamic_pressure(one.flow, segment.diameter, water.density(one.temperature))

@@ -24,7 +24,7 @@ def assumptions(
     if tariff.price_per_kwh is None:
         found.append(Statement(Assumption.NO_PRICE))
     if appraisal and (fit.segment.cleaning_price or fit.segment.replacement_price):
-        grows = appraisal.growth or appraisal.saving.year.is_seasonal
+        grows = not appraisal.stays_clean
         found.append(Statement(Assumption.FOULS_AGAIN if grows else Assumption.STAYS_CLEAN))
         is_discounted = tariff.discount_rate > 0
         found.append(Statement(Assumption.DISCOUNTED if is_discounted else Assumption.UNDISCOUNTED))

@@ -74,6 +74,8 @@ def _on_the_flow(fit: Fit) -> Iterator[Statement[Note]]:
     errors, stated = fit.level.flow_errors, fit.segment.accuracy.pump_flow
     if fit.days.recent_sum(fit.days.are_averages & fit.has_loss)[-1]:
         yield Statement(Note.AVERAGES_USED)
+    if errors.is_unmetered[-1]:
+        yield Statement(Note.FLOW_FROM_RUN_TIME)
     if errors.wet_well[-1]:
         yield Statement(Note.FLOW_FROM_WET_WELL)
     if errors.pump_flow[-1] > stated + _NOTABLE_LOSS_FRACTION:

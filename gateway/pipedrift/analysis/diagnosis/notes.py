@@ -7,6 +7,7 @@ import numpy as np
 from pipedrift.analysis.codes import BaselineSource, Note, Statement
 from pipedrift.analysis.economics.excess import Excess
 from pipedrift.analysis.economics.outlook import Outlook
+from pipedrift.analysis.economics.pump import on_curve
 from pipedrift.analysis.estimates import date_of, moment
 from pipedrift.analysis.fit.logged_work import cleaning_times
 from pipedrift.analysis.fit.model import Fit
@@ -78,6 +79,9 @@ def _on_the_fit(fit: Fit, excess: Excess) -> _Notes:
         yield Statement(Note.REST_IN_DOUBT, {"shortfall_kpa": drained / 1e3})
     elif abs(offsets.value[-1]) > large:
         yield Statement(Note.LARGE_OFFSET, {"offset_kpa": offsets.value[-1] / 1e3})
+    has_curve = fit.segment.pump_curve and fit.segment.pump_control in (None, "fixed-speed")
+    if has_curve and not on_curve(fit.segment, fit.reference.flow):
+        yield Statement(Note.OFF_PUMP_CURVE)
     if not np.isfinite(excess.clean_loss[-1]):
         yield Statement(Note.BASELINE_PENDING)
 

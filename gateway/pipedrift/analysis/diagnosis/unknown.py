@@ -44,7 +44,10 @@ def why_unknown(fit: Fit) -> Finding | None:
         case Outcome.TOO_LITTLE_LOSS:
             return _too_little_loss(fit)
         case Outcome.TOO_MUCH_LOSS:
-            return Statement(Diagnosis.TOO_MUCH_LOSS)
+            is_metered = not (fit.segment.pump_flow or fit.segment.wet_well_area)
+            return Statement(
+                Diagnosis.TOO_MUCH_LOSS if is_metered else Diagnosis.FLOW_TOO_LOW_FOR_LOSS
+            )
     return None
 
 
@@ -83,6 +86,8 @@ def _why_refused(fit: Fit, row: int) -> Finding:
             checks = (d.check for d in fit.days.summaries[: row + 1][-WEEK_DAYS:] if d.check)
             if worst := max(checks, key=lambda check: check.misfit, default=None):
                 return explain_misfit(worst)
+    if fit.offsets.contradicted[row] and fit.segment.outlet:
+        return Statement(Diagnosis.RISE_OR_TRANSDUCER)
     if fit.offsets.contradicted[row]:
         drop = day.wandering_peak or fit.days.rest.drop[row, 0]
         return Statement(Diagnosis.TAPS_DISAGREE_AT_REST, {"drop_kpa": drop / 1e3})
@@ -93,6 +98,8 @@ def _why_averages_fail(fit: Fit, row: int) -> Finding:
     day = fit.days.summaries[row]
     if day.running_flow_source or (day.drains and fit.segment.pump_flow):
         return Statement(Diagnosis.AVERAGED_AND_DRAINS)
+    if fit.segment.pump_flow:
+        return Statement(Diagnosis.AVERAGES_BEYOND_PUMP_FLOW)
     is_hours = fit.days.spacing[row] > MAX_SPOT_SPACING_S
     return Statement(Diagnosis.AVERAGED_OVER_HOURS if is_hours else Diagnosis.AVERAGED_CYCLES)
 
@@ -116,6 +123,8 @@ def _below_smooth(fit: Fit, row: int) -> Finding:
     ratio = fit.level.loss[row] / fit.level.hydraulics.smooth_loss[row]
     if any("refilling" in day.set_aside for day in fit.days.summaries[: row + 1][-RECENT_DAYS:]):
         return Statement(Diagnosis.MAIN_DRAINS)
+    if ratio < _IGNORES_FLOW_RATIO and fit.segment.outlet:
+        return Statement(Diagnosis.RISE_OR_TRANSDUCER)
     if ratio < _SWAPPED_TAPS_RATIO:
         return Statement(Diagnosis.TAPS_SWAPPED)
     if ratio < _IGNORES_FLOW_RATIO:

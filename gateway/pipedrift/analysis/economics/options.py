@@ -10,18 +10,19 @@ from typing import Literal
 
 import numpy as np
 
-from pipedrift.analysis.economics.outlook import HORIZON_YEARS, SEARCHED_YEARS, GrowthLaw, Outlook
+from pipedrift.analysis.economics.outlook import HORIZON_YEARS, SEARCHED_YEARS, GrowthLaw
 from pipedrift.analysis.economics.saving import Saving
 from pipedrift.analysis.estimates import Estimate, OpenEstimate
 from pipedrift.analysis.figures import Action, Option, Payback
 from pipedrift.analysis.fit.model import Fit
 from pipedrift.readings import Floats
-from pipedrift.site.tariff import Tariff
 
 # The options are compared over this many years. Chosen as usual for a water company's appraisals.
 COMPARED_YEARS = 20
 # Slime that comes with the seasons is back this many years after a cleaning. Chosen as one season.
 _SEASON_YEARS = 0.25
+# A cleaning is due from this part of its interval. Chosen because the yearly cost is flat there.
+_DUE_FRACTION = 0.8
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,25 @@ class Appraisal:
     growth: GrowthLaw | None  # None if none is proven
     discount_rate: float  # a year
 
+    @property
+    def stays_clean(self) -> bool:
+        """Whether the main is taken to stay as the work leaves it."""
+        return self.growth is None and not self.saving.year.is_seasonal
+
     def paybacks(self) -> list[Payback]:
         """Return the years in which the bill that is avoided repays each kind of work."""
         saved = self._left_alone - self._once_cleaned
         found = []
         for action, price in self._prices.items():
             years = np.array([self._years_to_reach(row, price) for row in saved])
-            found.append(Payback(action=action, price=price, years=_open_estimate(years)))
+            found.append(
+                Payback(
+                    action=action,
+                    price=price,
+                    years=_open_estimate(years),
+                    stays_clean=self.stays_clean,
+                )
+            )
         return found
 
     @cached_property
@@ -56,29 +69,35 @@ class Appraisal:
         if not self._prices:
             return []
         years = np.arange(COMPARED_YEARS + 1.0)
-        found = [_option("nothing", 0.0, None, _at(years, self._left_alone))]
+        found = [_option("nothing", 0.0, _at(years, self._left_alone))]
         best = self.best_cleaning_interval
         every = best.value if best and best.value < COMPARED_YEARS else None
-        later = self._after_work(years, every)
         for action, price in self._prices.items():
-            found.append(
-                _option(action, price, every if action == "cleaning" else None, price + later)
-            )
+            first = self._years_until_due(every) if every and action == "cleaning" else 0.0
+            option = _option(action, price, self._course(years, price, first, every))
+            timing = {"every_years": every, "first_in_years": first}
+            found.append(option.model_copy(update=timing) if action == "cleaning" else option)
         return sorted(found, key=lambda option: option.cost.value)
 
-    def _after_work(self, years: Floats, every: float | None) -> Floats:
-        """Return what is spent by each year after work today, with a cleaning every so many years.
+    def _years_until_due(self, every: float) -> float:
+        """Return the years until the wall is as it would be one interval after a cleaning."""
+        today = self._bills(0, cleaned=False)[0, 0]
+        age = np.interp(today, self._bills(0, cleaned=True)[0], SEARCHED_YEARS)
+        return float(every - age) if age < _DUE_FRACTION * every else 0.0
 
-        None is done with under half an interval left to repay it.
+    def _course(self, years: Floats, price: float, first: float, every: float | None) -> Floats:
+        """Return what is spent by each year, with work at a price and a cleaning every so often.
+
+        No cleaning is repeated with under half an interval left to repay it.
         """
-        starts = np.arange(0.0, COMPARED_YEARS - every / 2, every) if every else np.zeros(1)
-        spent = np.zeros((len(self._once_cleaned), len(years)))
-        for start, end in zip(starts, [*starts[1:], COMPARED_YEARS], strict=True):
-            since = years.clip(start, end) - start
-            cleaning = self._prices.get("cleaning", 0.0) * (since > 0) * (start > 0)
-            spent += (cleaning + _at(since, self._once_cleaned)) * (
-                1 + self.discount_rate
-            ) ** -start
+        later = (
+            np.arange(first + every, COMPARED_YEARS - every / 2, every) if every else np.empty(0)
+        )
+        spent = _at(years.clip(max=first), self._left_alone)
+        for start, end in zip([first, *later], [*later, COMPARED_YEARS], strict=True):
+            work = (price if start == first else self._prices["cleaning"]) * (years >= start)
+            bills = _at(years.clip(start, end) - start, self._once_cleaned)
+            spent += (work + bills) * (1 + self.discount_rate) ** -start
         return spent
 
     @property
@@ -123,21 +142,8 @@ class Appraisal:
     def _years_to_reach(self, saved: Floats, price: float) -> float:
         if saved.max() >= price:
             return float(np.interp(price, np.maximum.accumulate(saved), SEARCHED_YEARS))
-        goes_on = (
-            self.growth is None and not self.discount_rate and not self.saving.year.is_seasonal
-        )
+        goes_on = self.stays_clean and not self.discount_rate
         return HORIZON_YEARS * price / saved[-1] if goes_on and saved[-1] > 0 else np.inf
-
-
-def appraise(fit: Fit, saving: Saving, outlook: Outlook | None, tariff: Tariff) -> Appraisal:
-    """Return a main's futures. A wall that follows the seasons grows as from year to year."""
-    growth = outlook.clear_law if outlook else None
-    if saving.year.is_seasonal:
-        rate = saving.year.growth * np.array([1.0, 0.0, 2.0])  # One year gives it only roughly.
-        loss = fit.reference.loss(fit.level.relative_roughness[-1] - np.array([0.0, rate[0]]))
-        by_meter = 2 * fit.segment.accuracy.flow_drift_per_year
-        growth = GrowthLaw(rate, np.zeros(3)) if loss[1] < (1 - by_meter) * loss[0] else None
-    return Appraisal(fit, saving, growth, tariff.discount_rate)
 
 
 def _at(years: Floats, spent: Floats) -> Floats:
@@ -151,10 +157,6 @@ def _open_estimate(years: Floats) -> OpenEstimate | None:
     return OpenEstimate(value=years[0], low=years.min(), high=longest)
 
 
-def _option(
-    action: Literal["nothing"] | Action, price: float, every: float | None, costs: Floats
-) -> Option:
+def _option(action: Literal["nothing"] | Action, price: float, costs: Floats) -> Option:
     total = Estimate(value=costs[0, -1], low=costs[:, -1].min(), high=costs[:, -1].max())
-    return Option(
-        action=action, price=price, every_years=every, cost=total, cost_by_year=costs[0].tolist()
-    )
+    return Option(action=action, price=price, cost=total, cost_by_year=costs[0].tolist())

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pipedrift.analysis.economics.excess import Excess
+from pipedrift.analysis.economics.year import Year
 from pipedrift.analysis.equivalents import aged_by_model, hazen_williams_c
 from pipedrift.analysis.estimates import DateEstimate, Estimate, date_of, estimate
 from pipedrift.analysis.figures import ForecastPoint
@@ -51,6 +52,7 @@ class Outlook:
     levels_off: bool = False  # whether a straight line is ruled out, as it is for slime
     earlier_cycles: int = 0  # that the law is also learned from
     recent_days: int | None = None  # that the growth is from, where it is not the whole trend
+    season: Floats | None = None  # k/D above today's in each part of the year ahead, if it has one
 
     @property
     def clear_law(self) -> GrowthLaw | None:
@@ -95,6 +97,9 @@ class Outlook:
 
     def _grown(self, years: Floats) -> Floats:
         grown = self.law.grown(years)
+        if self.season is not None:
+            parts = np.append(0.0, (np.arange(len(self.season)) + 1 / 2) / len(self.season))
+            grown = grown + np.interp(years, parts, np.append(0.0, self.season), period=1.0)
         return np.array([grown[0], grown.min(axis=0), grown.max(axis=0)])
 
     def _costs(self, years: Floats) -> Floats:
@@ -112,12 +117,28 @@ class Outlook:
         return date_of(self.fit.days.number[-1]) + timedelta(days=round(YEAR_DAYS * years))
 
 
-def look_ahead(fit: Fit, excess: Excess, alerted: Trend | None = None) -> Outlook | None:
+def look_ahead(
+    fit: Fit, excess: Excess, alerted: Trend | None = None, year: Year | None = None
+) -> Outlook | None:
     """Return the outlook, or None until there is a trend or an earlier cycle to learn from.
 
     ``alerted`` is the rise that an open growth alert rests on. It is given in place of the whole
-    trend where that is not clear, as when a main that was steady for years has begun to foul.
+    trend where that is not clear, as when a main that was steady for years has begun to foul. A
+    wall that follows the seasons repeats its ``year``, and grows as from one year to the next.
     """
+    found = _from_the_trend(fit, excess, alerted)
+    if not (year and year.is_seasonal):
+        return found
+    # One year gives that growth only roughly.
+    rate = _widened(fit, year.growth + abs(year.growth) * np.array([0.0, -1 / 2, 1 / 2]))
+    season = year.wall - fit.level.relative_roughness[-1]
+    growth, days = (found.growth, found.recent_days) if found else (None, None)
+    return Outlook(
+        fit, excess, growth, GrowthLaw(rate, np.zeros(3)), recent_days=days, season=season
+    )
+
+
+def _from_the_trend(fit: Fit, excess: Excess, alerted: Trend | None) -> Outlook | None:
     trend, straight = fit.trend(fit.last_row), np.zeros(3)
     if trend and alerted and not trend.is_rising:
         rate, days = _growth_interval(fit, alerted), round(alerted.years * YEAR_DAYS)
@@ -125,7 +146,7 @@ def look_ahead(fit: Fit, excess: Excess, alerted: Trend | None = None) -> Outloo
     growth = _growth_interval(fit, trend) if trend else None
     found, is_rising = fit_levelling(fit), bool(trend and trend.is_rising)
     earlier = found.cycles - 1 if found else 0
-    if found and found.is_proven and (is_rising or earlier):
+    if found and found.is_proven:
         law = GrowthLaw(_widened(fit, found.rate), found.decay)
         return Outlook(fit, excess, growth, law, levels_off=True, earlier_cycles=earlier)
     if (

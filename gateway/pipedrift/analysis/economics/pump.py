@@ -25,6 +25,8 @@ _SEARCHED_FLOW_RATIOS = (0.2, 3.0)
 _BISECTIONS = 22
 # No pump is run below this efficiency. It keeps the ends of a curve from dividing by zero.
 _MIN_EFFICIENCY = 0.1
+# With fewer efficiencies than this, straight lines between them would cut off their top.
+MIN_JOINED_POINTS = 3
 # An ordinary centrifugal pump has this head at shut-off, over that at its best efficiency. The
 # first is the one that EPANET assumes, and the others are chosen as a flat and a steep curve.
 _SHUT_OFF_RATIOS = (4 / 3, 1.15, 1.5)
@@ -104,8 +106,12 @@ def stated_pump(
     heads = [point.head for point in segment.pump_curve]
     terms = np.linalg.lstsq((flows[:, None] / flows[-1]) ** powers, heads)[0]
     stated = [point.efficiency for point in segment.pump_curve]
-    efficiencies = [segment.pump_efficiency if each is None else each for each in stated]
-    parabola = np.polyfit(flows, efficiencies, len(powers) - 1)
+    efficiencies = [each or 0.0 if stated[-1] else segment.pump_efficiency for each in stated]
+    points = list(zip(flows, efficiencies, strict=True))
+    if len(points) < MIN_JOINED_POINTS and flows[0] > 0:
+        points.insert(0, (0.0, 0.0))  # No pump has any efficiency at no flow.
+    x, y = np.transpose(points)
+    parabola = np.polyfit(x, y, deg=min(len(points) - 1, 2))
 
     def head(flow: Floats) -> Floats:
         return np.asarray((flow[..., None] / flows[-1]) ** powers @ terms * specific_weight)

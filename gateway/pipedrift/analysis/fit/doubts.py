@@ -15,7 +15,7 @@ from pipedrift.analysis.fit.logged_work import cleaning_times, service_times
 from pipedrift.analysis.fit.offset import Offsets
 from pipedrift.analysis.fit.steps import coincide
 from pipedrift.analysis.fit.uncertainty import Losses
-from pipedrift.analysis.parameters import DECIDING_FRACTION, RECENT_DAYS
+from pipedrift.analysis.parameters import DECIDING_FRACTION, RECENT_DAYS, YEAR_DAYS
 from pipedrift.analysis.result import Step
 from pipedrift.analysis.robust import Z95, median, theil_sen_slope
 from pipedrift.events import LoggedEvent
@@ -44,6 +44,8 @@ _GROWTH_DAYS, _MIN_GROWTH_DAYS = 56, 21
 # A doubt that had gone stands again once this part of its step is back. Chosen to leave a deadband
 # above the half at which it went.
 _RELAPSE_FRACTION = 0.8
+# Two losses are alike if they differ by under this part of a slow fall. Chosen.
+_AS_LAST_YEAR_FRACTION = 0.25
 
 
 class Suspect(Enum):
@@ -95,6 +97,8 @@ def find_doubts(
             change = _change_since(step, days, level)
             fraction = _with_offset(step, change, offsets) / step.loss_before
             stands = _stands(step, days, fraction, ends, _hidden_by_later(step, steps, len(days)))
+            if step.is_gradual:
+                stands &= ~_is_as_last_year(step, _top_of_fall(step, steps), days, level)
             usual = np.nanmedian(np.append(change[: step.before_row + 1][-_GROWTH_DAYS:], 0.0))
             doubts.append(Doubt(step, suspect, stands, fraction, max(-usual / step.loss_before, 0)))
     return doubts
@@ -218,6 +222,33 @@ def _stands(step: Step, days: Days, fraction: Floats, ends: Sequence[float], hid
         if days_back > RECENT_DAYS:
             break
     return stands
+
+
+def _top_of_fall(step: Step, steps: Sequence[Step]) -> float:
+    """Return the loss from which a slow fall began. A long one is found as several steps."""
+    top = step.loss_before
+    for earlier in reversed([each for each in steps if each.time < step.time]):
+        if not earlier.is_gradual or earlier.change > 0:
+            break
+        top = max(top, earlier.loss_before)
+    return top
+
+
+def _is_as_last_year(step: Step, top: float, days: Days, level: Losses) -> Mask:
+    """Mark the rows from that on which a fall has come to rest where the loss was a year before.
+
+    Slime that grew in the summer has then died back.
+    """
+    loss = level.hydraulics[step.confirmed_row].loss(level.relative_roughness)
+    known = np.isfinite(loss)
+    year_ago, month_ago = (
+        np.interp(days.number - back, days.number[known], loss[known], left=np.nan)
+        for back in (YEAR_DAYS, RECENT_DAYS)
+    )
+    margin = _AS_LAST_YEAR_FRACTION * (top - loss)
+    is_back = (np.abs(loss - year_ago) < margin) & (month_ago - loss < margin)
+    is_back[: step.confirmed_row] = False
+    return np.asarray(np.logical_or.accumulate(is_back) & (year_ago - loss < 2 * margin))
 
 
 def _hidden_by_later(step: Step, steps: Sequence[Step], rows: int) -> Mask:

@@ -29,6 +29,8 @@ _MIN_WEEK_ERROR_FRACTION = 0.002
 # Growth levels off if that lowers the deviance by the first, which is three standard deviations.
 # Decays within the second of the best are possible, and so are those within this ratio of them.
 _PROVEN_DEVIANCE, _POSSIBLE_DEVIANCE, _MODEL_ERROR_RATIO = 9.0, 4.0, 1.25
+# The loss must also have risen by this part beyond its errors. Chosen as more than mains wander.
+_MIN_RISE_FRACTION = 0.06
 # A cycle ends this long before its cleaning, since work is often logged a day or two late.
 _CLEANING_MARGIN_S = 3 * DAY_S
 
@@ -75,10 +77,15 @@ def fit_levelling(fit: Fit) -> Levelling | None:
     limits = possible.max() * _MODEL_ERROR_RATIO, possible.min() / _MODEL_ERROR_RATIO
     soonest, last = (_law(weeks, decay, age, noise, season / Z95) for decay in limits)
     rates = laws[best].rate, soonest.rate - soonest.half_width, last.rate + last.half_width
+    years = (fit.days.middle[rows[-1]] - fit.days.middle[rows[0]]) / YEAR_S / len(cycles)
+    by_errors = 2 * season + per_loss * (
+        2 * fit.segment.accuracy.flow_drift_per_year * years + _MIN_RISE_FRACTION
+    )
+    has_risen = np.ptp(weeks.wall - laws[best].residual) > by_errors and laws[0].rate > 0
     return Levelling(
         np.array([rates[0], min(rates), max(rates)]),
         np.array([_DECAYS[best], *limits]),
-        bool(deviance[0] - deviance[best] > _PROVEN_DEVIANCE and laws[0].rate > 0),
+        bool(deviance[0] - deviance[best] > _PROVEN_DEVIANCE and has_risen),
         laws[0].rate + laws[0].half_width * np.array([0.0, -1.0, 1.0]),
         len(cycles),
     )

@@ -17,6 +17,7 @@ from pipedrift.analysis.hydraulics import Hydraulics
 from pipedrift.analysis.parameters import FLOW_EXPONENT, MAX_RELATIVE_ROUGHNESS
 from pipedrift.readings import Floats, Mask
 from pipedrift.site.segment import Segment
+from pipedrift_core import colebrook
 
 HalfWidths = dict[ErrorSource, Floats]
 
@@ -145,11 +146,14 @@ class Losses:
         smooth = self.hydraulics.smooth_loss
         _, low, high = self.interval
         widest = _MAX_PRESSURE_ERROR_FRACTION * self.positive_loss
+        # Without a meter, a wall beyond the Moody chart is likelier to be a flow in the wrong unit.
+        is_metered = self.flow_errors.is_stated + self.flow_errors.wet_well == 0
+        roughest = np.where(is_metered, MAX_RELATIVE_ROUGHNESS, colebrook.MAX_RELATIVE_ROUGHNESS)
         conditions = {
             Outcome.NO_READINGS: ~np.isfinite(self.interval).all(axis=0),
             Outcome.BELOW_SMOOTH: high < smooth,
             Outcome.TOO_LITTLE_LOSS: in_quadrature(self.pressure_errors) > widest,
-            Outcome.TOO_MUCH_LOSS: self.relative_roughness > MAX_RELATIVE_ROUGHNESS,
+            Outcome.TOO_MUCH_LOSS: self.relative_roughness > roughest,
             Outcome.UPPER_BOUND: low <= smooth,
         }
         return np.select(list(conditions.values()), list(conditions), Outcome.MEASURED)

@@ -50,9 +50,9 @@ def check_nodes(site: Site) -> Iterator[CheckResult]:
 def _missing_sensors(segment: Segment, node: Node) -> list[str]:
     sources = segment.sources
     assert sources is not None
-    taps = () if node.dp and segment.node else sources.channels
+    taps = () if node.dp and segment.node else segment.inputs
     missing = [t.channel for t in taps if t.node == node.id and t.channel not in node.transducers]
-    needs_meter = sources.flow == node.id and not sources.wet_well_level
+    needs_meter = sources.flow == node.id and not segment.wet_well_tap
     return [*missing, "meter"] if needs_meter and node.meter is None else missing
 
 
