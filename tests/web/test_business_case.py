@@ -28,12 +28,17 @@ def test_the_first_page_has_the_money_in_order_and_no_hydraulics(priced):
     assert priced.assessments.get("everything").recommendation in first
     assert re.search(
         r"Recommendation .* Saving up to [\d,]+ EUR a year .* Price of cleaning 9,123 EUR "
-        r"Cleaning pays back in [\d.]+ .* Price of replacement 412,345 EUR .* nominal size.* "
+        r"Cleaning today pays back in [\d.]+ .* Price of replacement 412,345 EUR .* nominal size.* "
         r"The options over time .* Price of electricity 0.23 EUR a kWh Discount rate 3.5 % a year",
         first,
     )
     assert "Roughness" not in first
     assert "Roughness over time" in appendix
+
+
+def test_a_cleaning_that_is_not_yet_due_says_when_it_will_be(priced):
+    first = opening(priced, "everything")
+    assert re.search(r"Do not clean the main yet.* every [\d.]+ months, first in [\d.]+ mon", first)
 
 
 @pytest.mark.parametrize("name", ["everything", "described", "setpoint"])

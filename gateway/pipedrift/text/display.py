@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pipedrift.analysis.estimates import DateEstimate, Estimate, OpenEstimate
 from pipedrift.analysis.figures import SavingBasis
 from pipedrift.site.model import Site
+from pipedrift.text.money import span_unit
 from pipedrift.text.numbers import either_way, figure, rounded
 from pipedrift.text.unit_systems import UNITS, Unit, temperature
 from pipedrift.units import DAY_S, HOUR_S
@@ -92,7 +93,7 @@ class Display:
         return self.figure(estimate, "roughness")
 
     def years(self, estimate: OpenEstimate | None) -> Figure | None:
-        return self.figure(estimate, "months" if estimate and estimate.value < 1 else "years")
+        return self.figure(estimate, span_unit(estimate.value)) if estimate else None
 
     def price(self, per_kwh: float) -> Figure:
         """Return a price of electricity, with two decimals at least, as on a bill."""
@@ -100,7 +101,7 @@ class Display:
         return Figure(text, f"{self._units['money'].label} a kWh".strip())
 
     def interval(self, years: float) -> Figure:
-        return self.rough(years, "months" if years <= 1 else "years")
+        return self.rough(years, span_unit(years))
 
     def cost(self, estimate: Estimate) -> Figure:
         """Return a sum of money whose range may reach below zero, or may have no width."""

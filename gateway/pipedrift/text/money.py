@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pipedrift.analysis.figures import Figures
 from pipedrift.analysis.result import Result
 from pipedrift.text.numbers import figure, with_range
-from pipedrift.text.unit_systems import UNITS, Unit, UnitSystem
+from pipedrift.text.unit_systems import UNITS, UnitSystem
 
 # A shorter payback is given in months. Chosen.
 _MIN_PAYBACK_YEARS = 2
@@ -53,7 +53,7 @@ def payback_sentences(figures: Figures) -> Iterator[str]:
     """Yield how long each kind of work that has a price takes to repay it."""
     best = figures.options[0] if figures.options else None
     if best and best.every_years and (interval := figures.best_cleaning_interval_years):
-        unit = _unit_for(interval.value)
+        unit = UNITS["metric"][span_unit(interval.value)]
         due = f"in about {figure(best.first_in_years * unit.scale, 2)} {unit.label}"
         yield (
             f"Cleaning every {with_range(interval, *unit)} costs least, and the next is due "
@@ -61,16 +61,19 @@ def payback_sentences(figures: Figures) -> Iterator[str]:
         )
     for payback in figures.paybacks:
         work = payback.action.capitalize()
-        once = ", if it is done now and not repeated" if best and best.every_years else ""
-        proviso = ", if the main then stays clean" if payback.stays_clean else once
+        if best and best.every_years and payback.action == "cleaning":
+            work = "One cleaning today"
+        proviso = ", if the main then stays clean" if payback.stays_clean else ""
         if years := payback.years:
-            yield f"{work} would pay back in {with_range(years, *_unit_for(years.value))}{proviso}."
+            unit = UNITS["metric"][span_unit(years.value)]
+            yield f"{work} would pay back in {with_range(years, *unit)}{proviso}."
         else:
-            yield f"{work} would not pay back in electricity{once}."
+            yield f"{work} would not pay back in electricity."
 
 
-def _unit_for(years: float) -> Unit:
-    return UNITS["metric"]["months" if years < _MIN_PAYBACK_YEARS else "years"]
+def span_unit(years: float) -> str:
+    """Return the name of the unit in which a payback or an interval is given."""
+    return "months" if years < _MIN_PAYBACK_YEARS else "years"
 
 
 def recommendation(result: Result) -> str:

@@ -25,6 +25,7 @@ class Course(NamedTuple):
     cost: Estimate
     cost_by_year: list[float]
     every_years: float | None = None
+    first_in_years: float = 0.0
 
     @property
     def is_only_its_price(self) -> bool:
@@ -46,7 +47,7 @@ def courses_of(assessment: Assessment) -> list[Course]:
     if any(option.every_years for option in assessment.options):
         labels["replacement"] = "Replace, then clean"
     return [
-        Course(o.action, labels[o.action], o.cost, o.cost_by_year, o.every_years)
+        Course(o.action, labels[o.action], o.cost, o.cost_by_year, o.every_years, o.first_in_years)
         for o in assessment.options
     ]
 
