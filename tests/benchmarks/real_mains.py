@@ -3,7 +3,7 @@
 python -m tests.benchmarks.real_mains [--first-seed N] [--years 300] [--jobs 2] [--only CONDITION]
                                       [--list-misses] [--save FILE.jsonl]
 
-Seeds under 920000 have been used to mend the method. Those from there up are kept for the final run
+Seeds under 930000 have been used to mend the method. Those from there up are kept for the final run
 and are the default, so pass --first-seed while the method is changing. If a final run leads to a
 change, raise FINAL_SEED past it.
 """
@@ -21,7 +21,7 @@ from tests.support.real_mains.chance import YEAR_DAYS
 from tests.support.real_mains.scoring import misses, score
 from tests.support.real_mains.tables import TABLES, years
 
-FINAL_SEED = 920_000
+FINAL_SEED = 930_000
 
 
 def choose_seeds(first, wanted_years, only):

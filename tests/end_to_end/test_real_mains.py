@@ -132,6 +132,21 @@ def test_a_pumps_meter_whose_zero_shifts_far_down_is_no_step():
     assert not kinds(found) & PIPE_ALERTS
 
 
+@pytest.mark.parametrize(
+    ("seed", "expected"),
+    [
+        pytest.param(920098, set(), id="hourly readings of a pump on a drifting clock"),
+        pytest.param(920443, set(), id="a steady backflow through a meter with no sign"),
+        pytest.param(920307, {"cost", "growth", "leak"}, id="a burst on a growing, wandering main"),
+    ],
+)
+def test_a_mix_of_conditions_raises_only_its_true_alerts(seed, expected):
+    record = make_record(seed)
+    found = pipedrift.analyze(record.frames, events=record.events, **record.site)
+    assert holds(found, record.truth)
+    assert kinds(found) & PIPE_ALERTS == expected
+
+
 @cache
 def mixed(seed):
     record = make_record(seed, days=60 + 10 * (seed % 5), spacing_s=1800)

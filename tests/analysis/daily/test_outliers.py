@@ -6,6 +6,7 @@ import pytest
 from pipedrift.analysis.daily.outliers import (
     far_from_bin,
     find_spikes,
+    odd_among_few,
     wandering_peak,
     weighted_slope,
 )
@@ -127,3 +128,17 @@ def test_the_weighted_slope_is_numpys_and_a_single_point_has_none():
     x, y, weight = np.array([1.0, 2, 4, 7]), np.array([3.0, 1, 8, 9]), np.array([1, 5, 2, 9])
     assert weighted_slope(x, y, weight) == pytest.approx(np.polyfit(x, y, 1, w=weight**0.5)[0])
     assert weighted_slope(x[:1], y[:1], weight[:1]) == 0
+
+
+@pytest.mark.parametrize(
+    ("flows", "kpa", "odd"),
+    [
+        ([0.4, 0.41, 0.4, 0.4], [65, 68, 64, -2], [3]),
+        ([0.4, 0.53], [65, 112], []),
+        ([0.4, 0.4], [162, 224], [0, 1]),
+        ([0.4, 0.54, 0.4], [65, 66, -2], [0, 1, 2]),
+        ([0.4, 0.4, 0.4], [3, 5, 9], []),
+    ],
+)
+def test_a_few_readings_are_kept_only_where_most_of_them_agree(flows, kpa, odd):
+    assert marked(odd_among_few(np.array(flows), 1e3 * np.array(kpa), 10e3)) == odd

@@ -78,7 +78,7 @@ def test_a_loss_is_judged_against_a_smooth_pipe_half_itself_and_a_closed_bore(
     assert (found.outcome[0], found.known[0]) == (outcome, known)
 
 
-def test_an_upper_bound_has_no_negative_roughness():
+def test_an_upper_bound_has_no_negative_roughness_and_is_measured_from_a_smooth_pipe():
     value, low, high = losses(SMOOTH_LOSS - 500, {"scatter": 5000.0}).roughness[:, 0]
     assert (value, low) == (0.0, 0.0)
-    assert loss(roughness=high) == pytest.approx(SMOOTH_LOSS + 4500, rel=1e-3)
+    assert loss(roughness=high) == pytest.approx(SMOOTH_LOSS + 5000, rel=1e-3)

@@ -56,29 +56,30 @@ def coverage(rows):
 
 
 def false_alerts(rows):
-    """On a wall that is over the threshold a cost alert is true, so those walls stand apart."""
-    kinds, lines, rates = ("cost", "growth", "step", "leak"), [], {}
-    for wall, name in (("clean", "under the threshold"), ("rough", "over the threshold")):
-        group = [row for row in rows if row["wall"] == wall]
+    """On a wall that is over the threshold a cost alert is true, so those walls are also shown apart."""
+    kinds, lines = ("cost", "growth", "step", "leak"), []
+    names = {"under the threshold": ["clean"], "over it": ["rough"], "all": ["clean", "rough"]}
+    for name, walls in names.items():
+        group = [row for row in rows if row["wall"] in walls]
         raised = [kind for row in group for kind in row["false_alerts"]]
         found = [kind for kind in raised if kind in kinds]
-        rates[wall] = 100 * len(found) / years(group) if group else 0.0
-        target = _verdict("at most 1", rates[wall] <= FALSE_ALERTS_A_CENTURY)
+        rate = 100 * len(found) / years(group) if group else 0.0
+        target = _verdict("at most 1", rate <= FALSE_ALERTS_A_CENTURY)
         lines.append(
             [
                 name,
                 f"{years(group):.1f}",
                 *map(found.count, kinds),
                 len(found),
-                f"{rates[wall]:.1f}",
+                f"{rate:.1f}",
             ]
         )
-        lines[-1] += [target if wall == "clean" else "", _share([r["wall_growth"] for r in group])]
+        lines[-1] += [target if name == "all" else "", _share([r["wall_growth"] for r in group])]
         lines[-1] += [raised.count("high week")]
     headings = ["Unchanged wall", "Years", "cost", "growth", "step", "leak"]
     headings += ["All", "In 100 years", "Target", "Records with `wall_growth`"]
     headings += ["Step alerts in a week of higher loss"]
-    return _table("False pipe alerts", headings, lines), rates["clean"] <= FALSE_ALERTS_A_CENTURY
+    return _table("False pipe alerts", headings, lines), rate <= FALSE_ALERTS_A_CENTURY
 
 
 def silence(rows):

@@ -26,6 +26,9 @@ _MIN_SPIKE_FRACTION = 0.02
 # The same for a field test, whose readings have no neighbours in time to compare with. Chosen so
 # that only a gross error, such as a slipped digit, is set aside.
 _MIN_UNTIMED_SPIKE_FRACTION = 0.3
+# Among fewer readings than give a scatter, two agree if their losses at one flow are within this
+# part of each other. Chosen as five times the noise of a poor meter.
+_AGREEING_FRACTION = 0.2
 
 # A coarsely rounded drop has no scatter until it flickers by one step, so this many steps are
 # allowed. Chosen to cover two gauges that flicker in opposite directions.
@@ -76,6 +79,20 @@ def find_spikes(flow: Floats, drop: Floats, in_time_order: bool) -> Mask:
         least = 2 * MIN_SWING_FRACTION * x_high
         spikes |= np.abs(stray) > _SPIKE_SIGMAS * mad_sigma(stray) + least
     return np.asarray(spikes)
+
+
+def odd_among_few(flow: Floats, loss: Floats, accuracy: float) -> Mask:
+    """Mark those of a few readings that disagree with most, or all if there is no majority.
+
+    A slow logger pairs some of a pump's flows with the pressures of its stops. The flow is in m³/s,
+    and the loss and a sensor's accuracy are in Pa.
+    """
+    if not 1 < len(flow) < MIN_READINGS:
+        return np.zeros(len(flow), bool)
+    x = (flow / flow.max()) ** FLOW_EXPONENT
+    usual = np.sort(loss / x)[(len(flow) - 1) // 2]
+    is_odd = np.abs(loss - usual * x) > max(_AGREEING_FRACTION * usual, accuracy)
+    return np.asarray(is_odd | (is_odd.mean() >= 1 / 2))
 
 
 def far_from_bin(bin_of: Rows, x: Floats, drop: Floats) -> Mask:

@@ -18,7 +18,7 @@ from pipedrift.analysis.daily.compression import has_a_long_line, held_step
 from pipedrift.analysis.daily.day_model import ModelCheck, fit_day
 from pipedrift.analysis.daily.duty import Duty, Spans, measure_duty, spans_of
 from pipedrift.analysis.daily.flow_source import FlowSource
-from pipedrift.analysis.daily.outliers import find_spikes, wandering_peak
+from pipedrift.analysis.daily.outliers import find_spikes, odd_among_few, wandering_peak
 from pipedrift.analysis.daily.pump_cycles import holds_a_start_or_stop, nearest_steady_flow
 from pipedrift.analysis.daily.screened import Screened
 from pipedrift.analysis.daily.screening import screen
@@ -102,6 +102,8 @@ def _summarise(readings: Readings, segment: Segment) -> DaySummary:
     steady, timed = day.kept.copy(), time is not None
     for group in (~day.at_rest, day.at_rest):
         _exclude_spikes(day, group, timed)
+    if timed and not day.running_flow:
+        _exclude_mismatched(day, accuracy)
     check = None if time is None else _take_out_daily_cycle(day, time, segment, accuracy)
     bins, rest = _bin(day, ~day.at_rest, timed), _bin(day, day.at_rest, timed)
     bins, running = tuple(_as_friction(one, day, segment) for one in bins), day.running_flow
@@ -164,6 +166,14 @@ def _exclude_spikes(day: Screened, group: Mask, timed: bool) -> None:
     if len(rows):
         spikes[rows] = find_spikes(day.known_flow[rows], day.drop[rows], timed)
         day.exclude("spike", spikes)
+
+
+def _exclude_mismatched(day: Screened, accuracy: float) -> None:
+    rows, at_rest = np.flatnonzero(day.running), day.drop[day.kept & day.at_rest]
+    if len(at_rest):
+        odd = np.zeros(len(day.flow), bool)
+        odd[rows] = odd_among_few(day.flow[rows], day.drop[rows] - median(at_rest), accuracy)
+        day.exclude("spike", odd)
 
 
 def _take_out_daily_cycle(

@@ -158,6 +158,7 @@ def _extra_loss(days: Days, level: Losses, baseline: Baseline, clean: Floats) ->
     below, above = np.hypot(half_width, [by_fall.clip(max=0), by_fall.clip(0)])
     interval = np.array([extra, extra - below - lower, extra + above + higher])
     if level.segment.baseline_period is None:
+        interval[2] += level.shortfall
         return np.asarray(np.maximum(interval, level.hydraulics.smooth_loss - clean))
     return interval
 

@@ -39,6 +39,9 @@ _MIN_INTERCEPT_DAYS_FRACTION = 0.4
 # Only bins with this part of the day's readings make up its swing. Chosen to leave out the few that
 # are taken while the flow turns.
 _MIN_SWING_READINGS_FRACTION = 0.03
+# A low flow stands apart if all the others are over this many times it. Chosen so that demand,
+# which passes through the flows between, does not.
+_APART_RATIO = 2
 
 
 class Curves(NamedTuple):
@@ -104,6 +107,7 @@ def fit_curves(days: Days) -> Curves:
             intercept[row] = day.check.intercept
             scatter[row] = day.check.scatter_variance or np.inf
             systematic[row] = day.check.systematic_variance or 0.0
+    systematic += _sign_variance(days, intercept)
     scatter[_is_lucky(days, np.isfinite(scatter))] = np.inf
     return curves._replace(
         weight=weight / misfit[:, None],
@@ -127,6 +131,23 @@ def _may_be_tilted(days: Days) -> Mask:
     for corrected in found.T[1:]:
         tilted |= ~corrected & (share_lately(corrected, _LATELY_DAYS + 1) >= 1 / 2)
     return np.asarray(tilted)
+
+
+def _sign_variance(days: Days, intercept: Floats) -> Floats:
+    """Return the Pa² by which an intercept is in doubt, where a low flow may be a backflow.
+
+    A meter with no sign reads what runs back between a pump's runs as a second, steady flow. Its
+    drop is then negative, but an offset would make it so too.
+    """
+    bins = days.bins
+    flow = np.where(bins.readings > 0, bins.flow, np.nan)
+    lowest = np.fmin.reduce(flow, axis=1, keepdims=True)
+    is_low = flow < (1 + _NARROW_SWING_FRACTION) * lowest
+    stands_apart = np.fmin.reduce(np.where(is_low, np.nan, flow / lowest), axis=1) > _APART_RATIO
+    drop = np.sum(bins.drop, axis=1, where=is_low) / is_low.sum(axis=1)
+    may_reverse = days.timed and not days.segment.is_open_to_the_air
+    is_in_doubt = stands_apart & (intercept < drop) & (drop < 0) & may_reverse
+    return np.where(is_in_doubt, (2 * (drop - intercept) / Z95) ** 2, 0.0)
 
 
 def _is_lucky(days: Days, has_intercept: Mask) -> Mask:

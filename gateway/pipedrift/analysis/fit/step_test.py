@@ -111,7 +111,9 @@ class StepTest:
         # The end of a low week is far from the days before it, but not from the usual level.
         from_usual = np.sign(change) * (median(loss[:after]) - median(loss[usual]))
         least = max(_WANDER_SIGMAS * wander * scale, _CROSSED_FRACTION * abs(change))
-        if wander and min(from_usual, abs(change)) < least:
+        # A steady leak lowers the offset of the curve too, which wander leaves alone.
+        also_lost = max(-moved, 0.0) * (change < 0)
+        if wander and min(from_usual, abs(change)) + also_lost < least:
             return None
         sigma = self._standard_error(row, after, before, residual, day, scale)
         systematic = self._systematic_error(row, after, before, scale)

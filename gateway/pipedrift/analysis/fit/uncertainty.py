@@ -126,13 +126,27 @@ class Losses:
         return np.asarray(-self.flow_errors.pump_flow_power * np.log1p(-self.flow_fall))
 
     @cached_property
-    def interval(self) -> Floats:
-        """The loss in Pa, with every error that bears on the roughness."""
+    def _as_measured(self) -> Floats:
         pressure, survey = in_quadrature(self.pressure_errors), in_quadrature(self.survey_errors)
-        below = np.hypot(pressure, self.loss * np.expm1(-survey))
-        above = np.hypot(pressure, self.loss * np.expm1(survey + self.fall_error))
         lower, higher = self.in_doubt
+        below = np.hypot(pressure, self.loss * np.expm1(-survey))
+        above = np.hypot(pressure, (self.loss + higher) * np.expm1(survey + self.fall_error))
         return np.array([self.loss, self.loss - below - lower, self.loss + above + higher])
+
+    @cached_property
+    def shortfall(self) -> Floats:
+        """The Pa by which the loss is under a smooth pipe's, even with any step in doubt undone."""
+        return np.maximum(self.hydraulics.smooth_loss - self.loss - self.in_doubt[1], 0.0)
+
+    @cached_property
+    def interval(self) -> Floats:
+        """The loss in Pa, with every error that bears on the roughness.
+
+        A shortfall proves that the errors are low, and not that the wall is very smooth. So the
+        high end is then measured from a smooth pipe's loss.
+        """
+        loss, low, high = self._as_measured
+        return np.array([loss, low, high + self.shortfall])
 
     @cached_property
     def roughness(self) -> Floats:
@@ -144,7 +158,7 @@ class Losses:
     def outcome(self) -> NDArray[np.int64]:
         """Each day's ``Outcome``: the first of these that applies."""
         smooth = self.hydraulics.smooth_loss
-        _, low, high = self.interval
+        _, low, high = self._as_measured
         widest = _MAX_PRESSURE_ERROR_FRACTION * self.positive_loss
         # Without a meter, a wall beyond the Moody chart is likelier to be a flow in the wrong unit.
         is_metered = self.flow_errors.is_stated + self.flow_errors.wet_well == 0
