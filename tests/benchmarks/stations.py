@@ -2,7 +2,7 @@
 
 python -m tests.benchmarks.stations [FIRST_SEED]
 
-Seeds under 1000 have been used to mend the method, so the default is above them.
+Seeds under 2000 have been used to mend the method, so the default is above them.
 """
 
 import sys
@@ -12,7 +12,7 @@ from statistics import median
 import pipedrift
 from tests.support.stations import KINDS, make_station
 
-FIRST_SEED, ROUGH, CLEAN, DAYS = 1000, 40, 20, 10
+FIRST_SEED, ROUGH, CLEAN, DAYS = 2000, 40, 20, 10
 WIDEST_SHARE = 0.2  # The target for half of the cost's range, as a share of the friction bill.
 
 

@@ -204,3 +204,17 @@ def test_a_forgotten_rise_is_named():
     made = station("free_outfall", "clean")
     found = pipedrift.analyze(made.frame, **made.site | {"rise": "0 m"})
     assert "the rise is missing or wrong" in found.reason
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(1006, id="it runs back for most of each stop"),
+        pytest.param(1015, id="its starts surge above the full main's drop"),
+    ],
+)
+def test_a_rough_main_that_drains_awkwardly_is_measured_and_alerted(seed):
+    made = station("draining", seed=seed)
+    found = pipedrift.analyze(made.frame, **made.site)
+    assert holds(found, made.truth)
+    assert [alert.kind for alert in found.alerts] == ["cost"]

@@ -56,7 +56,7 @@ def coverage(rows):
 
 
 def false_alerts(rows):
-    """On a wall that is over the threshold a cost alert is true, so those walls are also shown apart."""
+    """Over the threshold a cost alert is true, so those walls are also shown apart."""
     kinds, lines = ("cost", "growth", "step", "leak"), []
     names = {"under the threshold": ["clean"], "over it": ["rough"], "all": ["clean", "rough"]}
     for name, walls in names.items():

@@ -19,18 +19,21 @@ _MIN_REFILLING_READINGS = 3
 _MIN_FULL_FRACTION = 0.2
 
 
-def still_refilling(flow: Floats, drop: Floats) -> Mask:
+def still_refilling(flow: Floats, drop: Floats, mid_run: Mask | None = None) -> Mask:
     """Mark those running readings of a main that drains which were taken before it was full.
 
     While it fills, the pump lifts less than the whole rise, so the drop is lower than in the full
-    main though the flow is as high or higher. The flow is in m³/s, and the drop in Pa.
+    main though the flow is as high or higher. The flow is in m³/s, and the drop in Pa. A start
+    or a stop may surge above the full main's drop, so that is taken from ``mid_run`` if it can be.
     """
     none = np.zeros(len(flow), bool)
     if len(flow) < RUNNING_MEDIAN_VALUES:
         return none
     order = np.argsort(flow)
+    if mid_run is not None and mid_run.sum() >= max(RUNNING_MEDIAN_VALUES, len(flow) / 2):
+        order = order[mid_run[order]]
     highest_so_far = np.maximum.accumulate(running_median(drop[order]))
-    full_drop = highest_so_far[np.searchsorted(flow[order], flow, "right") - 1]
+    full_drop = highest_so_far[(np.searchsorted(flow[order], flow, "right") - 1).clip(0)]
     shortfall = (full_drop - drop) / (_SHORTFALL_FRACTION * np.abs(full_drop) + _SHORTFALL_PA)
     enough = max(_MIN_REFILLING_READINGS, _MIN_REFILLING_FRACTION * len(flow))
     if np.count_nonzero(shortfall > _PLAIN_SHORTFALL_RATIO) < enough:

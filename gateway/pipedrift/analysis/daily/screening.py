@@ -174,13 +174,16 @@ def _drains(day: Screened, segment: Segment) -> bool:
     if segment.outlet and wandering_peak(day.drop[stopped]) is None:
         # A shortfall that keeps still may be the offset, which the fit then allows for.
         least = MAX_SHORTFALL_ACCURACIES * segment.offset_accuracy(differential=False)
-    return bool(is_empty and median(day.drop[stopped]) < -least)
+    # A main that drains slowly is at its lowest once the water has stopped running back.
+    drops = (median(day.drop[rows]) for rows in (stopped, at_rest) if rows.any())
+    return bool(is_empty and min(drops) < -least)
 
 
 def _exclude_refilling(day: Screened) -> None:
     if day.drains:
         rows, refilling = np.flatnonzero(day.running & (day.flow > 0)), np.zeros_like(day.kept)
-        refilling[rows] = still_refilling(day.flow[rows], day.drop[rows])
+        mid_run = np.isin(rows - 1, rows) & np.isin(rows + 1, rows)
+        refilling[rows] = still_refilling(day.flow[rows], day.drop[rows], mid_run)
         day.exclude("refilling", refilling)
 
 
