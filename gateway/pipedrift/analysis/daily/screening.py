@@ -164,6 +164,8 @@ def _drains(day: Screened, segment: Segment) -> bool:
     stopped = at_rest if day.differential else at_rest | backwards
     if segment.stays_full or not stopped.any():
         return False
+    if segment.is_open_to_the_air and backwards.sum() > at_rest.sum():
+        return bool((day.kept & ~stopped).any())  # What runs back from an open end is not replaced.
     if day.differential:
         is_empty = at_rest.sum() > backwards.sum()
     else:

@@ -136,7 +136,7 @@ class Losses:
     @cached_property
     def shortfall(self) -> Floats:
         """The Pa by which the loss is under a smooth pipe's, even with any step in doubt undone."""
-        return np.maximum(self.hydraulics.smooth_loss - self.loss - self.in_doubt[1], 0.0)
+        return np.asarray(self.hydraulics.smooth_loss - self.loss - self.in_doubt[1]).clip(0)
 
     @cached_property
     def interval(self) -> Floats:
