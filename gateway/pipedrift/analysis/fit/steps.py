@@ -180,11 +180,13 @@ class _Search:
         latest = self._test.latest_loss(row, days, last.confirmed_row)
         if abs(latest - last.loss_before) < allowed and (step or lasted >= _SETTLING_DAYS - 1):
             return True
-        # The wall may have grown in the meantime, so the two steps' sizes are compared as well.
         if step is None:
             return False
-        beyond = -(step.change + last.change) * np.sign(last.change)
-        return bool(-allowed < beyond < max(allowed, _MAX_OVERSHOOT_FRACTION * last.loss_before))
+        # The wall may have grown in the meantime, so the two steps' sizes are compared as well.
+        left = np.array([latest - last.loss_before, step.change + last.change])
+        beyond = -left * np.sign(last.change)
+        furthest = max(allowed, _MAX_OVERSHOOT_FRACTION * last.loss_before)
+        return bool(((-allowed < beyond) & (beyond < furthest)).any())
 
     def _end_excursion(self, row: int, step: Step | None) -> None:
         place, self._start, self.since[row:] = self._open.pop()
